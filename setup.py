@@ -23,7 +23,6 @@ from staging import FOLDERS, ROOT, real_paths, stage
 
 GENERATED = ROOT / "build" / "c"
 ALSO_COMPILED = (
-    "kernel/wide.py",
     "model/expression.py",
     "model/meaning/evaluator.py",
     "model/meaning/linear.py",

@@ -4,11 +4,11 @@ import inspect
 import warnings
 from collections.abc import Iterable
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import attrs
 
+from backtrail.entry_points import EntryPoint, entry_points
 from backtrail.kernel import PluginSpec, Preset
 from backtrail.model import ConfigError
 
@@ -70,10 +70,8 @@ def _respelt(spec: PluginSpec, name: str) -> PluginSpec:
 @cache
 def _entry_points() -> dict[str, dict[str, list[EntryPoint]]]:
     groups: dict[str, dict[str, list[EntryPoint]]] = {_PLUGINS: {}, _PRESETS: {}}
-    everything = entry_points()
-    for group, found in groups.items():
-        for entry in everything.select(group=group):
-            found.setdefault(entry.name, []).append(entry)
+    for entry in entry_points(*groups):
+        groups[entry.group].setdefault(entry.name, []).append(entry)
     return groups
 
 

@@ -5,13 +5,14 @@ from typing import Final
 from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
-from backtrail.kernel.atoms import EQ, LE, MAX_VALUE, MAX_VARIABLES, ne, op_of, value_of, var_of
+from backtrail.kernel.atoms import EQ, LE, MAX_VALUE, MAX_VARIABLES, op_of, value_of, var_of
 from backtrail.kernel.bits import FULL_WORD, WORD_BITS, bit, count_bits, highest_bit, lowest_bit
 from backtrail.kernel.wide import WideDomain
 
 _INTERVAL: Final = -1
-_WIDE: Final = -2
+_WIDE: Final = -2  # less its index among the wide domains
 _BIT_SET_SPAN: Final = 4096
+_SPAN_PER_RANGE: Final = 16  # a domain this dense gets a bit set at any span
 
 
 def _put(items: vec[i64], index: i64, item: i64) -> vec[i64]:
@@ -41,9 +42,8 @@ class Domains:
         self._decided = vec[i64]([0])
         self._first_punch = vec[i64]([-1])  # its place in _punches, once it has a hole
         self._punches = vec[i64]()  # by value: the trail position that made the hole, or -1
-        self._wide_punches: dict[int, int] = {}  # the same by atom, for wide domains
         self._words = vec[i64]()
-        self._wide: dict[int, WideDomain] = {}
+        self._wide = vec[WideDomain]()
 
     def _add_domain(self, ranges: list[tuple[int, int]]) -> i64:
         low, high = ranges[0][0], ranges[-1][1]
@@ -56,12 +56,10 @@ class Domains:
         for start, end in ranges:
             size += end - start + 1
         holes: i64 = _INTERVAL
-        is_dense = len(ranges) > 1 and high - low < 2048 * len(ranges)
-        if 1 < high - low < _BIT_SET_SPAN or (is_dense and high - low > 1):  # or it has no inside
-            holes = self._add_words(ranges)
-        elif len(ranges) > 1 and high - low > 1:
-            holes = _WIDE
-            self._wide[var] = WideDomain(ranges)
+        if high - low < max(_BIT_SET_SPAN, _SPAN_PER_RANGE * len(ranges)):
+            holes = self._add_words(ranges) if high - low > 1 else _INTERVAL  # it has no inside
+        elif len(ranges) > 1:
+            holes = self._add_wide(ranges)
         self._min = _put(self._min, var, low)
         self._max = _put(self._max, var, high)
         self._size = _put(self._size, var, size)
@@ -89,6 +87,10 @@ class Domains:
                 self._words[first + offset // WORD_BITS] |= (bit(length) - 1) << shift
                 offset += length
         return first
+
+    def _add_wide(self, ranges: list[tuple[int, int]]) -> i64:
+        self._wide = append(self._wide, WideDomain(ranges))
+        return _WIDE + 1 - len(self._wide)
 
     def min(self, var: i64) -> i64:
         """The least value left."""
@@ -184,7 +186,7 @@ class Domains:
     def _is_hole(self, var: i64, value: i64) -> bool:
         holes = self._holes[var]
         if holes < 0:
-            return holes == _WIDE and self._is_wide_hole(var, value)
+            return holes != _INTERVAL and self._is_wide_hole(var, value)
         offset = value - self._initial_min[var]
         if offset >= WORD_BITS:
             holes += offset // WORD_BITS
@@ -192,71 +194,62 @@ class Domains:
         return (self._words[holes] >> offset) & 1 == 0
 
     def _window(self, var: i64, low: i64, length: i64) -> i64:
-        word: i64 = 0
-        if self._holes[var] == _WIDE:
-            for index in range(length):
-                word |= 0 if self._is_wide_hole(var, low + index) else bit(index)
-            return word
+        if self._holes[var] <= _WIDE:
+            return self._wide_of(var).window(low, length)
         offset = low - self._initial_min[var]
         index, shift = self._holes[var] + offset // WORD_BITS, offset % WORD_BITS
         word = self._words[index] >> shift
         index += 1
         return word | (self._words[index] & (bit(shift) - 1)) << (WORD_BITS - shift)
 
+    def _wide_of(self, var: i64) -> WideDomain:
+        return self._wide[_WIDE - self._holes[var]]
+
     def _is_wide_hole(self, var: i64, value: i64) -> bool:
-        return not self._wide[var].has(value)
+        return not self._wide_of(var).has(value)
 
     def _punch(self, var: i64, value: i64, position: i64) -> None:
-        self._toggle_hole(var, value)
-        first = self._first_punch[var]
-        if first < 0:
-            self._note_first_punch(var, value, position)
+        if self._first_punch[var] < 0:
+            self._make_room_for_holes(var)
+        if self._holes[var] < 0:
+            self._wide_of(var).punch(value, position)
         else:
-            self._punches[first + value - self._initial_min[var]] = position
+            self._flip(var, value)
+            self._punches[self._first_punch[var] + value - self._initial_min[var]] = position
 
-    def _note_first_punch(self, var: i64, value: i64, position: i64) -> None:
-        span = self._initial_max[var] - self._initial_min[var] + 1
-        if span > _BIT_SET_SPAN:
-            self._wide_punches[ne(var, value)] = position
-            return
+    def _make_room_for_holes(self, var: i64) -> None:
+        low, high = self._initial_min[var], self._initial_max[var]
         self._first_punch[var] = len(self._punches)
-        punches = vec[i64]([-1] * span)
-        punches[value - self._initial_min[var]] = position
-        self._punches = extend(self._punches, punches)
+        if self._holes[var] == _INTERVAL:
+            self._holes[var] = self._add_wide([(low, high)])
+        elif self._holes[var] >= 0:
+            self._punches = extend(self._punches, vec[i64]([-1] * (high - low + 1)))
 
     def _punched_at(self, var: i64, hole: i64) -> i64:
         """The trail position that made a hole, or -1 if it was there from the start."""
+        if self._holes[var] < 0:
+            return self._wide_of(var).punched_at(hole)
         first = self._first_punch[var]
-        if first < 0:
-            return self._wide_punches.get(ne(var, hole), -1)
         at = first + hole - self._initial_min[var]
-        return self._punches[at]
+        return -1 if first < 0 else self._punches[at]
 
-    def _toggle_hole(self, var: i64, value: i64) -> None:
-        holes = self._holes[var]
-        offset = value - self._initial_min[var]
-        if holes < 0:
-            self._toggle_wide_hole(var, value)
-        elif offset < WORD_BITS:
+    def _fill_hole(self, var: i64, value: i64) -> None:
+        if self._holes[var] < 0:
+            self._wide_of(var).restore(value)
+        else:
+            self._flip(var, value)
+
+    def _flip(self, var: i64, value: i64) -> None:
+        holes, offset = self._holes[var], value - self._initial_min[var]
+        if offset < WORD_BITS:
             self._words[holes] ^= bit(offset)
         else:
             self._words[holes + offset // WORD_BITS] ^= bit(offset % WORD_BITS)
 
-    def _toggle_wide_hole(self, var: i64, value: i64) -> None:
-        if self._holes[var] == _INTERVAL:
-            self._holes[var] = _WIDE
-            self._wide[var] = WideDomain([(self._initial_min[var], self._initial_max[var])])
-        wide = self._wide[var]
-        if wide.has(value):
-            wide.punch(value)
-        else:
-            wide.restore(value)
-            self._wide_punches.pop(ne(var, value), None)
-
     def _at_least(self, var: i64, value: i64) -> i64:
         holes = self._holes[var]
         if holes < 0:
-            return value if holes == _INTERVAL else i64(self._wide[var].at_least(value))
+            return value if holes == _INTERVAL else self._wide_of(var).at_least(value)
         offset = value - self._initial_min[var]
         index = holes + offset // WORD_BITS
         shift = offset % WORD_BITS
@@ -271,7 +264,7 @@ class Domains:
     def _at_most(self, var: i64, value: i64) -> i64:
         holes = self._holes[var]
         if holes < 0:
-            return value if holes == _INTERVAL else i64(self._wide[var].at_most(value))
+            return value if holes == _INTERVAL else self._wide_of(var).at_most(value)
         offset = value - self._initial_min[var]
         index = holes + offset // WORD_BITS
         shift = offset % WORD_BITS
@@ -287,8 +280,8 @@ class Domains:
         """How many values of the domain lie in a part of its current bounds."""
         if self._size[var] == self._max[var] - self._min[var] + 1:
             return high - low + 1
-        if self._holes[var] == _WIDE:
-            return self._wide[var].count(low, high)
+        if self._holes[var] <= _WIDE:
+            return self._wide_of(var).count(low, high)
         total: i64 = 0
         while low <= high:
             total += count_bits(self.mask(var, low) & (bit(min(high - low + 1, WORD_BITS)) - 1))

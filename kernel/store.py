@@ -29,6 +29,13 @@ _TAG_SHIFT: Final = 30  # a watch is (tag + 1) << _TAG_SHIFT | propagator
 _WORK_BETWEEN_POLLS: Final = 1024
 
 
+def _are_distinct(items: vec[i64]) -> bool:
+    for index in range(1, len(items)):
+        if items[index - 1] >= items[index]:
+            return len(set(items)) == len(items)
+    return True
+
+
 @final
 class Store(Trail):
     """All that a propagator sees.
@@ -91,7 +98,7 @@ class Store(Trail):
         self.propagators.append(direct)
         self._direct = append(self._direct, direct)
         scope = direct.scope
-        idempotent = direct.idempotent and len(set(scope)) == len(scope)
+        idempotent = direct.idempotent and _are_distinct(scope)
         self._next = append(self._next, _IDLE)
         self._priority = append(self._priority, direct.priority)
         self._cost = append(
@@ -108,11 +115,12 @@ class Store(Trail):
 
     def shared(self, make: Callable[[], T]) -> T:
         """The run's one instance of a class: how plugins share state. A propagator is posted."""
-        if make not in self._shared:
+        made = self._shared.get(make)
+        if made is None:
             made = self._shared[make] = make()
             if isinstance(made, Propagator):
                 self.post(made)
-        return cast(T, self._shared[make])
+        return cast(T, made)
 
     def watch(self, propagator: Propagator, var: i64, events: i64, tag: i64 = -1) -> None:
         """Wake the propagator on these events. With a tag (0 or more), ask ``notice`` first."""

@@ -264,7 +264,7 @@ class Trail(Domains):
             self._size[var] = entries[entry + OLD_SIZE]
             if op_of(atom) == NE and low < value_of(atom) < high:
                 self._latest_hole[var] = entries[entry + PREVIOUS]
-                self._toggle_hole(var, value_of(atom))
+                self._fill_hole(var, value_of(atom))
             else:
                 self._latest[var] = entries[entry + PREVIOUS]
                 self._min[var] = low

@@ -40,6 +40,7 @@ _BINARY: Final = -1  # in place of a place
 # The token of a binary clause is its other atom, moved above all clause numbers.
 _ATOM_TOKEN: Final = 1 << 62
 _MAX_CLAUSES: Final = 1 << 25
+_SHORT: Final = 32  # atoms, that are quicker to scan than to hash
 
 
 def canonical(store: Store, atom: i64) -> i64:
@@ -55,28 +56,44 @@ def canonical(store: Store, atom: i64) -> i64:
     return atom
 
 
-def open_atoms(store: Store, atoms: list[int]) -> list[int] | None:
+def open_atoms(store: Store, atoms: list[int]) -> vec[i64] | None:
     """The distinct atoms of a disjunction that are not false, or None if it always holds."""
-    kept: dict[int, None] = {}
-    for atom in atoms:
-        if not store.is_false(atom):
-            atom = canonical(store, atom)
-            if store.is_true(atom) or int(negate(atom)) in kept:
+    kept = vec[i64](capacity=len(atoms))
+    latest: i64 = -1  # the highest variable so far: an atom on a higher one is sure to be new
+    seen: set[int] | None = None
+    for given in atoms:
+        if store.is_false(given):
+            continue
+        atom = canonical(store, given)
+        if store.is_true(atom):
+            return None
+        if var_of(atom) <= latest:
+            if seen is None and len(kept) > _SHORT:
+                seen = set(kept)
+            if _is_among(negate(atom), kept, seen):
                 return None
-            kept[atom] = None
-    return list(kept)
+            if _is_among(atom, kept, seen):
+                continue
+        kept, latest = append(kept, atom), max(latest, var_of(atom))
+        if seen is not None:
+            seen.add(atom)
+    return kept
 
 
-def post_clause(store: Store, atoms: list[int]) -> list[int]:
+def _is_among(atom: i64, atoms: vec[i64], as_set: set[int] | None) -> bool:
+    return atom in atoms if as_set is None else int(atom) in as_set
+
+
+def post_clause(store: Store, atoms: list[int]) -> vec[i64] | None:
     """Require one of the atoms, at level 0. Returns the clause that had to be kept, if any."""
     kept = open_atoms(store, atoms)
     if kept is None:
-        return []
+        return None
     if len(kept) > 1:
-        store.shared(Clauses).add(store, vec[i64](kept))
+        store.shared(Clauses).add(store, kept)
         return kept
-    store.enforce(kept[0] if kept else FALSE)
-    return []
+    store.enforce(kept[0] if len(kept) else FALSE)
+    return None
 
 
 @final

@@ -39,8 +39,8 @@ class Relations:
         """Require one of the atoms."""
         self._check_level()
         kept = post_clause(self._store, atoms)
-        if kept and self._flat.wanted:
-            self._flat.clauses.append(kept)
+        if kept is not None and self._flat.wanted:
+            self._flat.clauses.append(list(kept))
 
     def any_of(self, atoms: list[int], literal: int | None = None) -> int:
         """The literal of a disjunction: the one given, if it has none yet."""
@@ -48,7 +48,7 @@ class Relations:
         if kept is None:
             return TRUE
         if len(kept) < 2:
-            return kept[0] if kept else FALSE
+            return kept[0] if len(kept) else FALSE
         key = tuple(sorted(kept))
         if key not in self._literals:
             made = self._literals[key] = self.new_literal() if literal is None else literal

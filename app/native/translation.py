@@ -18,7 +18,7 @@ from mypyc.irbuild.mapper import Mapper
 from mypyc.namegen import NameGenerator, exported_name
 from mypyc.options import CompilerOptions
 
-from . import units
+from . import polish, units
 
 GROUP = "backtrail._native"  # mypyc's name for Backtrail's own library
 RUNTIME = Path(include_dir())
@@ -72,11 +72,16 @@ class Translation:
         checked, errors = self.checked, Errors(self.checked.manager.options)
         checked.manager.errors.set_file("<mypyc>", None, checked.manager.options)
         trees = [checked.files[source.module] for source in self.sources]
+        for tree in trees:
+            polish.unbox_choices(tree, checked.types)
         self.ir = emitmodule.compile_scc_to_ir(trees, checked, self.mapper, self._options, errors)
         if errors.num_errors:
             raise CompileError([line for line in errors.new_messages() if ": warning:" not in line])
         for module in self.ir.values():
             module.dependencies |= self.dependencies
+            for function in module.functions:
+                polish.expect_plain_indices(function)
+                polish.borrow_arrays(function)
         # Only now: set earlier, it would stop mypyc from calling methods directly.
         self._options.separate = True
         names = NameGenerator([list(self.mapper.group_map)], separate=True)

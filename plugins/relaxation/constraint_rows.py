@@ -1,6 +1,6 @@
 """The rows of the built-in global constraints. All are made at level 0."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from math import floor
 from typing import Any, Final
@@ -142,12 +142,33 @@ def _table(search: Search, variables: list[int], rows: Any, allowed: bool) -> It
         atoms = tuple([eq(var, code(cell)) for var, cell in cells if cell is not ANY])
         if not any(map(store.is_false, atoms)):
             tuples[atoms] = None
+    is_plain = all(len(each) == len(variables) for each in tuples)
+    if is_plain and len(set(variables)) == len(variables) == 2:
+        if not allowed or 2 * len(tuples) > store.size(variables[0]) * store.size(variables[1]):
+            yield from _conflicts(store, variables[0], variables[1], tuples, allowed)
+            return
     if len(tuples) > _MAX_TUPLES:
         return
     if not allowed:
         yield from (Row((), [(atom, 1) for atom in each], None, len(each) - 1) for each in tuples)
-    elif all(len(each) == len(variables) for each in tuples):
+    elif is_plain:
         yield from _marginals(store, variables, list(tuples))
+
+
+def _conflicts(
+    store: Store, x: int, y: int, pairs: Container[tuple[int, ...]], allowed: bool
+) -> Iterator[Row]:
+    """Values of x that rule out the same values of y make a row with them, as cliques need."""
+    others = [eq(y, value) for value in store.values(y)]
+    groups: dict[tuple[int, ...], list[int]] = {}
+    for value in store.values(x):
+        own = eq(x, value)
+        enemies = tuple([other for other in others if ((own, other) in pairs) != allowed])
+        groups.setdefault(enemies, []).append(own)
+        store.tick(len(others))
+    for enemies, members in groups.items():
+        if enemies:
+            yield Row((), [(atom, 1) for atom in (*members, *enemies)], None, 1)
 
 
 def _marginals(store: Store, variables: list[int], tuples: list[tuple[int, ...]]) -> Iterator[Row]:

@@ -11,8 +11,9 @@ from collections import Counter
 from typing import ClassVar, Final
 
 import attrs
+from mypy_extensions import i64, mypyc_attr
 
-from backtrail.kernel import PluginSpec, Propagator, Search, hookimpl, option
+from backtrail.kernel import PluginSpec, Propagator, Search, Store, hookimpl, option
 from backtrail.model import AllDifferent, Const, Constraint, Expr, Op, any_of
 
 from .bounds import HallIntervals
@@ -25,6 +26,7 @@ _MAX_PERMUTATION: Final = 500
 _MAX_SPAN: Final = 1024  # of all values, for domain consistency
 
 
+@mypyc_attr(native_class=False)
 @attrs.frozen
 class AllDifferentOptions:
     strength: str = option(
@@ -46,15 +48,16 @@ class AllDifferentPlugin:
     ) -> list[Propagator | Expr] | None:
         if not isinstance(constraint, AllDifferent):
             return None
-        store, uses = search.store, Counter(variables)
-        scope = list(uses)
-        codes = {search.problem.code(value): value for value in constraint.excepted}
+        store, scope = search.store, list(dict.fromkeys(variables))
+        codes = dict.fromkeys([search.problem.code(value) for value in constraint.excepted])
         excepted = [code for code in codes if any(store.contains(var, code) for var in scope)]
-        made: list[Propagator | Expr] = [
-            any_of(Op("eq", (arg, Const(search.problem.value(var, code)))) for code in excepted)
-            for var, arg in dict(zip(variables, constraint.args, strict=True)).items()
-            if uses[var] > 1
-        ]
+        made: list[Propagator | Expr] = []
+        if len(scope) < len(variables):  # a variable that is listed twice must be excepted
+            uses = Counter(variables)
+            for var, arg in dict(zip(variables, constraint.args, strict=True)).items():
+                if uses[var] > 1:
+                    values = [Const(search.problem.value(var, code)) for code in excepted]
+                    made.append(any_of([Op("eq", (arg, value)) for value in values]))
         if len(scope) < 2:
             return made
         made.append(DistinctValues(store, scope, excepted))
@@ -62,9 +65,9 @@ class AllDifferentPlugin:
         if auto:
             if not excepted and len(scope) <= _MAX_PERMUTATION:
                 add_permutation_clauses(store, scope)
-            if sum(not store.is_fixed(var) for var in scope) < _MIN_FOR_HALL:
+            if len([var for var in scope if not store.is_fixed(var)]) < _MIN_FOR_HALL:
                 return made
-            span = max(map(store.max, scope)) - min(map(store.min, scope))
+            span = _span(store, scope)
             by_domain = span < _MAX_SPAN
             # Over a permutation of a range, the matching finds the same as cheaply.
             by_bounds = not excepted and not (by_domain and span < len(scope))
@@ -76,3 +79,10 @@ class AllDifferentPlugin:
         if by_domain:
             made.append(HallSets(store, scope, excepted, auto))
         return made
+
+
+def _span(store: Store, variables: list[int]) -> i64:
+    low, high = store.min(variables[0]), store.max(variables[0])
+    for var in variables:
+        low, high = min(low, store.min(var)), max(high, store.max(var))
+    return high - low

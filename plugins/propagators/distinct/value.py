@@ -59,14 +59,18 @@ class DistinctValues(Propagator):
 def add_permutation_clauses(store: Store, variables: list[int]) -> None:
     """If there are just as many values as variables, say that each value is taken."""
     takers: dict[int, list[int]] = {}
+    taken = {store.min(var) for var in variables if store.is_fixed(var)}
     for var in variables:
         if store.size(var) > len(variables):
             return
-        for value in store.values(var):
-            takers.setdefault(value, []).append(eq(var, value))
-        if len(takers) > len(variables):
+        value = store.min(var)
+        while value <= store.max(var):
+            if value not in taken:
+                takers.setdefault(value, []).append(eq(var, value))
+            value = store.next_value(var, value)
+        if len(taken) + len(takers) > len(variables):
             return
-    if len(takers) < len(variables):
+    if len(taken) + len(takers) < len(variables):
         store.fail()
         return
     relations = Relations(store)

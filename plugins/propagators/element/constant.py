@@ -29,8 +29,6 @@ from backtrail.toolkit import because_absent, restrict
 
 _ONTO_INDEX: Final = 0
 _ONTO_RESULT: Final = 1
-_NARROW: Final = 100_000  # a result of a wider span keeps its holes in a slow form...
-_WIDE_WORK: Final = 32  # ...that costs so many times more
 
 
 @final
@@ -68,8 +66,6 @@ class ConstantElement(Propagator):
         self._index: i64 = index
         self._items = items
         self._residues = vec[i64]([items.indices[start] for start in items.starts[:-1]])
-        is_wide = len(items.values) > 0 and items.values[-1] - items.values[0] > _NARROW
-        self._work: i64 = len(items.values) * (_WIDE_WORK if is_wide else 1) >> 3  # of a run
         self._sizes: i64 = -1  # two cells: of the result and the index, when they last agreed
 
     def attach(self, store: Store) -> None:
@@ -92,7 +88,7 @@ class ConstantElement(Propagator):
             store.fix(result, items[store.min(index)], _ONTO_RESULT)
             store.entail()
         elif not store.failed:
-            store.tick(self._work)
+            store.tick(len(self._items.values) >> 3)
             self._filter_result(store)
             store.set_cell(self._sizes, store.size(result))
             store.set_cell(self._sizes + 1, store.size(index))

@@ -1,0 +1,76 @@
+"""The entry points that installed packages declare.
+
+Importing ``importlib.metadata`` takes longer than solving a small problem. So it is asked only if
+some package does not lie in a plain folder, as pip leaves it.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from functools import reduce
+from importlib import import_module
+from importlib.machinery import PathFinder
+from typing import Any, NamedTuple
+
+
+class EntryPoint(NamedTuple):
+    name: str
+    value: str  # module:attribute [extras]
+    group: str
+
+    @property
+    def module(self) -> str:
+        return re.split(r"[\s:\[]", self.value)[0]
+
+    def load(self) -> Any:
+        path = self.value.partition("[")[0].partition(":")[2].strip()
+        return reduce(getattr, path.split(".") if path else [], import_module(self.module))
+
+
+def entry_points(*groups: str) -> list[EntryPoint]:
+    """Those of these groups. Of a package that is on the path twice, the first copy counts."""
+    if _is_all_in_folders():
+        return [entry for record in _records() for entry in _declared(record, groups)]
+    from importlib import metadata
+
+    everything = metadata.entry_points()
+    found = [entry for group in groups for entry in everything.select(group=group)]
+    return [EntryPoint(entry.name, entry.value, entry.group) for entry in found]
+
+
+def _is_all_in_folders() -> bool:
+    finders = [finder for finder in sys.meta_path if hasattr(finder, "find_distributions")]
+    is_packed = any(os.path.isfile(path) or str(path).lower().endswith(".egg") for path in sys.path)
+    return finders == [PathFinder] and not is_packed
+
+
+def _records() -> Iterator[str]:
+    """The folder that describes each package."""
+    seen = set()
+    for folder in sys.path:
+        try:
+            names = os.listdir(folder or ".")
+        except OSError:  # Python imports nothing from there either
+            continue
+        for name in names:
+            if name.lower().endswith((".dist-info", ".egg-info")):
+                package = re.sub("[_.]+", "_", name.rpartition(".")[0].partition("-")[0].lower())
+                if package not in seen:
+                    seen.add(package)
+                    yield os.path.join(folder, name)
+
+
+def _declared(record: str, groups: tuple[str, ...]) -> Iterator[EntryPoint]:
+    try:
+        with open(os.path.join(record, "entry_points.txt"), "rb") as file:
+            lines = file.read().decode(errors="replace").splitlines()
+    except (FileNotFoundError, NotADirectoryError, PermissionError):
+        return
+    group = ""
+    for line in map(str.strip, lines):
+        if line.startswith("[") and line.endswith("]"):
+            group = line.strip("[]")
+        elif group in groups and line and not line.startswith("#"):
+            name, _, value = line.partition("=")
+            yield EntryPoint(name.strip(), value.strip(), group)
