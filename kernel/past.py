@@ -121,7 +121,7 @@ class Past:
             return -1
         if var != self._cached_var:
             self._cached_var = var
-            for _ in range(i64(_SHORT_WALK)):
+            for _step in range(i64(_SHORT_WALK)):  # mypyc would box a plain _
                 self._cached_change = change
                 change = self._previous(change)
                 if change < self.position:

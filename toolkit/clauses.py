@@ -18,15 +18,17 @@ from backtrail.kernel import (
     Past,
     Propagator,
     Store,
+    bit,
     ge,
     le,
+    lowest_bit,
     negate,
     op_of,
     value_of,
     var_of,
 )
 from backtrail.toolkit.containers.stack import Stack
-from backtrail.toolkit.watches import WATCH, WIDE, Watches
+from backtrail.toolkit.watches import USED_MASK, USED_SHIFT, WATCH, WIDE, Watches
 
 # A clause of three or more atoms lies in the arena behind this header.
 _SIZE: Final = 0
@@ -278,12 +280,18 @@ class Clauses(Propagator):
 
     def _visit_range(self, store: Store, var: i64, op: i64, low: i64, high: i64) -> None:
         watches = self._watches
-        first = watches.index(store, var, op, low)
-        for index in range(
-            first, 1 + (first if low == high else watches.index(store, var, op, high))
-        ):
-            if watches.lists[index][0] > 1 and not store.failed:
+        index = watches.index(store, var, op, low)
+        last = index if low == high else watches.index(store, var, op, high)
+        while index <= last and not store.failed:
+            word = index >> USED_SHIFT
+            ahead = watches.used[word] >> (index & USED_MASK)
+            if ahead & 1:
                 self._visit(store, index, watches.marks[var] >= WIDE)
+                index += 1
+            elif index < last:
+                index = index + lowest_bit(ahead) if ahead else (word + 1) << USED_SHIFT
+            else:
+                return
 
     def _visit(self, store: Store, index: i64, shared: bool) -> None:
         watches, arena = self._watches.lists[index], self._arena
@@ -327,6 +335,8 @@ class Clauses(Propagator):
                 watches[end + 2],
             )
         watches[0] = end
+        if end == 1:
+            self._watches.used[index >> USED_SHIFT] &= ~bit(index & USED_MASK)
 
     def _find_watch(self, store: Store, arena: vec[i64], place: i64) -> i64:
         """Where the clause has an unwatched atom that is not false, or -1."""

@@ -10,12 +10,15 @@ from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
 from backtrail.kernel import Store, bit, op_of, value_of, var_of
-from backtrail.toolkit.containers.arrays import zeros
+from backtrail.toolkit.containers.arrays import padded, zeros
 from backtrail.toolkit.containers.stack import Stack
 
 # A list is its length, then watches: the watched atom, another atom of the clause that spares the
 # visit while it is true, and the clause's place.
 WATCH: Final = 3
+
+USED_SHIFT: Final = 5
+USED_MASK: Final = (1 << USED_SHIFT) - 1
 
 _BUCKETS: Final = 128
 WIDE: Final = 16  # a bit of ``marks``, above those of the operators
@@ -29,6 +32,7 @@ class Watches:
     def __init__(self) -> None:
         self.lists = vec[vec[i64]]()
         self.marks = vec[i64]()  # by variable: a bit for each operator that has lists, and WIDE
+        self.used = vec[i64]()  # a bit for each list, which is set if it may have a watch
         self._firsts = vec[i64]()  # by variable * 4 + operator
         self._wide = Stack()  # the first bucket of each wide variable and operator
 
@@ -51,10 +55,9 @@ class Watches:
         watches = self.lists[index]
         top = watches[0]
         if top == len(watches):
-            grown = zeros(2 * top + WATCH - 1)
-            for at in range(top):
-                grown[at] = watches[at]
-            self.lists[index] = watches = grown
+            watches = self._grown(index)
+        if top == 1:
+            self.used[index >> USED_SHIFT] |= bit(index & USED_MASK)
         watches[top], watches[top + 1], watches[top + 2] = atom, blocker, place
         watches[0] = top + WATCH
 
@@ -73,6 +76,13 @@ class Watches:
             is_inside = layout[_ORIGIN] - (8 << layout[_SHIFT]) <= low and high < reach
             if low < high and not (is_inside and _shift_for(high - low) >= layout[_SHIFT]):
                 self._move(first, low, high)
+
+    def _grown(self, index: i64) -> vec[i64]:
+        watches = self.lists[index]
+        grown = self.lists[index] = zeros(2 * len(watches) + WATCH - 1)
+        for at in range(i64(len(watches))):
+            grown[at] = watches[at]
+        return grown
 
     def _move(self, first: i64, low: i64, high: i64) -> None:
         old = self.lists[first : first + _BUCKETS]
@@ -105,8 +115,9 @@ class Watches:
             self._wide.push(len(self.lists))
         self._firsts[var * 4 + op] = len(self.lists)
         empty = vec[i64]([1])  # shared until a watch is pushed
-        for _ in range(min(span + 1, _BUCKETS)):
+        for _bucket in range(min(span + 1, _BUCKETS)):
             self.lists = append(self.lists, empty)
+        self.used = padded(self.used, (len(self.lists) >> USED_SHIFT) + 1)
 
 
 def _shift_for(span: i64) -> i64:

@@ -10,22 +10,25 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 # Wrappers for calls from Python, constructors and flatteners spend their time inside Python itself.
-_COLD = re.compile(r"CPyPy_|___init__$|_(\w*Flattener|Relations|Tables|Translat\w+)___")
+_COLD = re.compile(r"CPyPy_|___init__$|____grown?$|_(\w*Flattener|Relations|Tables|Translat\w+)___")
 # The smallest and hottest of the kernel's functions.
 _ALWAYS_INLINED = re.compile(
     r"CPyDef_\w*?___(atoms___\w+|bits___\w+|Clauses____falsified|"
     r"Domains___(min|max|size|initial_m..|is_fixed|is_true|is_false|_is_equal|_is_hole)|"
-    r"Past___(initial_m..|_latest|_previous)|Trail___(_field|cell))"
+    r"Past___(initial_m..|_latest|_previous)|Stack___(push|pop|at)|Store___(_wake|_enqueue|tick)|"
+    r"Trail___(_field|cell|change|_had_any|m.._before|m.._after))"
 )
 _SMALL = 200  # lines of C; among these functions the compiler chooses which to inline
 _HOT_UNITS, _COLD_UNITS = 4, 2  # at least
 _HAS_ADVICE = os.name != "nt"
 
-# Error paths are much of the text. Marked as cold, they are moved out of the way.
+# Error paths are much of the text. Marked as cold, they are moved out of the way. PyErr_Occurred
+# is not, since search goes on after it, and gcc would move whole loops with it.
 _COLD_RUNTIME = """
 __attribute__((cold)) PyAPI_FUNC(void) PyErr_SetNone(PyObject *);
-__attribute__((cold)) PyAPI_FUNC(PyObject *) PyErr_Occurred(void);
 __attribute__((cold)) void CPy_AddTraceback(const char *, const char *, int, PyObject *);
+#define CPyTagged_BitLength(x) (likely(!((x) & 1) && (Py_ssize_t)(x) > 0) \\
+    ? (CPyTagged)(2 * (63 - __builtin_clzll(x))) : (CPyTagged_BitLength)(x))
 #ifdef __clang__
 #define RUNS_ONCE __attribute__((optnone))
 #else

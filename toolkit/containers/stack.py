@@ -19,7 +19,7 @@ class Stack:
     def push(self, item: i64) -> None:
         """Put an item on top."""
         if self.size == len(self._items):
-            self._items = extend(self._items, vec[i64]([0] * self.size))
+            self._grow()
         self._items[self.size] = item
         self.size += 1
 
@@ -47,3 +47,6 @@ class Stack:
     def sort(self) -> None:
         """Put the items in ascending order."""
         sort_by(self._items, vec[i64](), self.size)
+
+    def _grow(self) -> None:
+        self._items = extend(self._items, vec[i64]([0] * self.size))

@@ -18,9 +18,11 @@ from backtrail.kernel import (
     Past,
     Propagator,
     Store,
+    bit,
     eq,
     ge,
     le,
+    lowest_bit,
     negate,
     value_of,
 )
@@ -30,6 +32,8 @@ from backtrail.toolkit.linear.guards import guarded_scope, refute_guard, watch_g
 from backtrail.toolkit.linear.sums import Sum
 
 _LONG: Final = 8  # from this many terms, the slack is kept up to date rather than summed
+_MARK_SHIFT: Final = 5
+_MARKS: Final = 1 << _MARK_SHIFT  # in a cell
 
 
 @final
@@ -46,6 +50,7 @@ class LinearAtMost(Propagator):
         sort_by(order, keys, count)  # the widest first
         variables = vec[i64]([row.variables[index] for index in order])
         super().__init__(guarded_scope(list(variables), row.guard), priority=1, idempotent=True)
+        self._store = store
         self._vars = variables
         self._weights = vec[i64]([row.weights[index] for index in order])
         self._reaches = vec[i64]([-keys[index] for index in order])
@@ -54,6 +59,8 @@ class LinearAtMost(Propagator):
         self._moved = order  # for explain: terms off their initial bound...
         self._rooms = keys  # ...and by how much
         self._slack: i64 = -1  # a cell, followed by one for the least value of each term
+        self._marks: i64 = -1  # cells with a bit for each term that may be off its initial bound
+        self._first_slack: i64 = row.bound  # were none of them
 
     def attach(self, store: Store) -> None:
         long = len(self._vars) >= _LONG
@@ -64,6 +71,9 @@ class LinearAtMost(Propagator):
             store.watch(self, self._vars[index], event, index if long else -1)
             if long:
                 store.new_cell(self._least(store, index))
+            self._first_slack -= self._first_least(store, index)
+        if long:
+            self._make_marks(store)
         watch_guard(store, self, self._guard)
 
     def notice(self, store: Store, tag: i64) -> bool:
@@ -71,6 +81,10 @@ class LinearAtMost(Propagator):
         slack = store.cell(self._slack) - least + store.cell(self._slack + 1 + tag)
         store.set_cell(self._slack + 1 + tag, least)
         store.set_cell(self._slack, slack)
+        cell = self._marks + (tag >> _MARK_SHIFT)
+        marks = store.cell(cell) | bit(tag & (_MARKS - 1))
+        if marks != store.cell(cell):
+            store.set_cell(cell, marks)
         return slack < self._reaches[0]
 
     def propagate(self, store: Store) -> None:
@@ -95,20 +109,27 @@ class LinearAtMost(Propagator):
     def explain(self, past: Past, atom: i64, token: i64) -> None:
         # Were the atom false, the sum would pass the bound by ``spare`` more than it has to.
         count: i64 = len(self._vars)
-        spare = -self._bound - 1
+        spare = -self._first_slack - 1
         if token < count:
-            spare += self._weights[token] * value_of(negate(atom))
+            var, weight = self._vars[token], self._weights[token]
+            first = past.initial_min(var) if weight > 0 else past.initial_max(var)
+            spare += weight * (value_of(negate(atom)) - first)
             if self._guard != TRUE:
                 past.because(self._guard)
         moved, rooms = self._moved, self._rooms
         found: i64 = 0
-        for index in range(count):
-            if index != token:
+        for start in range(0, count, _MARKS):
+            marks = bit(count) - 1 if self._marks < 0 else self._marked(start)
+            while marks:
+                index = start + lowest_bit(marks)
+                marks &= marks - 1
                 var, weight = self._vars[index], self._weights[index]
-                edge = past.min(var) if weight > 0 else past.max(var)
-                spare += weight * edge
-                room = edge - past.initial_min(var) if weight > 0 else past.initial_max(var) - edge
-                if room:
+                if weight > 0:
+                    room = past.min(var) - past.initial_min(var)
+                else:
+                    room = past.initial_max(var) - past.max(var)
+                if room and index != token:
+                    spare += room * max(weight, -weight)
                     moved[found], rooms[found] = index, room
                     found += 1
         while found > 0:  # spend it on the small terms first
@@ -130,6 +151,23 @@ class LinearAtMost(Propagator):
         """The sum that is at most 0, and the atoms under which it is."""
         terms = zip(list(self._vars), list(self._weights), strict=True)
         return Sum(terms, -self._bound), [self._guard]
+
+    def _make_marks(self, store: Store) -> None:
+        words = zeros(((len(self._vars) - 1) >> _MARK_SHIFT) + 1)
+        for index in range(i64(len(self._vars))):
+            if self._least(store, index) != self._first_least(store, index):
+                words[index >> _MARK_SHIFT] |= bit(index & (_MARKS - 1))
+        self._marks = self._slack + 1 + len(self._vars)
+        for word in words:
+            store.new_cell(word)
+
+    def _marked(self, start: i64) -> i64:
+        """Marks only grow along a branch, so those of now serve for any write on it."""
+        return self._store.cell(self._marks + (start >> _MARK_SHIFT))
+
+    def _first_least(self, store: Store, index: i64) -> i64:
+        var, weight = self._vars[index], self._weights[index]
+        return weight * (store.initial_min(var) if weight > 0 else store.initial_max(var))
 
     def _least(self, store: Store, index: i64) -> i64:
         var, weight = self._vars[index], self._weights[index]

@@ -9,6 +9,7 @@ from backtrail.kernel import FALSE, TRUE, Store, eq, ge, le, ne, negate
 from backtrail.toolkit.clauses import post_clause
 from backtrail.toolkit.flat import FlatLinear
 from backtrail.toolkit.linear.at_most import AtMost
+from backtrail.toolkit.linear.difference import Difference
 from backtrail.toolkit.linear.equal import Equal
 from backtrail.toolkit.linear.inequality import LinearAtMost, LinearNotEqual
 from backtrail.toolkit.linear.not_equal import NotEqual
@@ -72,6 +73,8 @@ def _post_at_most(store: Store, row: FlatLinear) -> None:
         post_clause(store, [int(negate(row.guard))] + [int(negate(atom)) for atom in rises])
     elif is_count:
         store.post(AtMost(rises, count - excess))
+    elif count == 2 and row.weights[0] in (1, -1) and row.weights[1] in (1, -1):
+        store.post(Difference(row))
     else:
         store.post(LinearAtMost(store, row))
 
