@@ -48,6 +48,9 @@ GLOBALS = {
     "table": lambda rng, x: bt.table(
         x[:3], rng.sample(list(product(range(4), repeat=3)), 20), allowed=rng.random() < 0.7
     ),
+    "binary table": lambda rng, x: bt.table(
+        x[:2], rng.sample(list(product(range(4), repeat=2)), 10), allowed=rng.random() < 0.5
+    ),
     "no_overlap": lambda rng, x: bt.no_overlap(x[1:], [x[0], 1, 1]),
     "cumulative": lambda rng, x: bt.cumulative(x[1:], [2, x[0], 2], [1, 2, 1], 2),
 }

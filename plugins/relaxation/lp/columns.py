@@ -2,7 +2,7 @@
 
 A column is a variable, the truth of an atom, or the truth of several at once. When the truth of
 ``x = v`` is first wanted, a small variable gets a column for each value, and rows that tie them to
-it. Any other atom is tied to its variable by its bounds.
+it and to the columns of its bounds. Any other atom is tied to its variable by its bounds.
 """
 
 from typing import Final, final
@@ -35,6 +35,7 @@ class Columns:
         self._by_atom: dict[int | tuple[int, ...], int] = {}
         self._conjunctions: dict[int, tuple[int, ...]] = {}
         self._encoded: set[int] = set()
+        self._floors: dict[int, list[int]] = {}  # by variable: its atoms x ≥ v that have columns
         self.is_closed = False  # after which a row that needs a new column is dropped
 
     def terms_of(self, row: Row) -> tuple[dict[int, int], int] | None:
@@ -167,13 +168,24 @@ class Columns:
         least = values[0]
         steps = [(int(eq(var, value)), least - value) for value in values[1:]]
         self.ties.append(Row([(var, 1)], steps, least, least))
+        for floor in self._floors.get(var, []):
+            self._tie_to_values(floor)
+
+    def _tie_to_values(self, floor: int) -> None:
+        var, least = var_of(floor), value_of(floor)
+        above = [(int(eq(var, value)), 1) for value in self._store.values(var) if value >= least]
+        self.ties.append(Row((), [(floor, -1), *above], 0, 0))
 
     def _tied_by_bounds(self, atom: int, low: int, high: int) -> int:
         column = self._by_atom[atom] = self._add(_ATOM, atom, 0, 1)
         var, value = int(var_of(atom)), int(value_of(atom))
+        if var in self._encoded:
+            self._tie_to_values(atom)
+            return column
         self.ties.append(Row([(var, 1)], [(atom, low - value)], low, None))
         if op_of(atom) == EQ:
             self.ties.append(Row([(var, 1)], [(atom, high - value)], None, high))
         else:
             self.ties.append(Row([(var, 1)], [(atom, value - 1 - high)], None, value - 1))
+            self._floors.setdefault(var, []).append(atom)
         return column

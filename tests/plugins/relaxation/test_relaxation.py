@@ -103,6 +103,15 @@ def test_cuts_close_the_gap_of_a_clique():
     assert (root_bound(model, cuts=False), root_bound(model)) == (35, 10)
 
 
+def test_cuts_find_the_clique_in_loose_binary_tables():
+    model = bt.Model()
+    x = model.vars("x", 7, range(3))
+    pairs = [(a, b) for a in range(3) for b in range(3) if a + b < 4]
+    model.add(bt.table([x[i], x[j]], pairs) for i in range(7) for j in range(i))
+    model.maximize(sum(10 * (var == 2) for var in x))
+    assert (root_bound(model, cuts=False), root_bound(model)) == (35, 10)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_cuts_close_the_gap_of_lot_sizing(seed):
     rng, model = Random(seed), bt.Model()
