@@ -10,10 +10,11 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from backtrail.kernel import ON_BOUNDS, ON_CHANGE, Past, Propagator, Store, ne
-from backtrail.toolkit import because_lower, because_upper
+from backtrail.toolkit import Sum, because_lower, because_upper
 
 from .saturating import HUGE, ceiling, signed_times, times
 from .signed import (
+    at_most,
     because_bounds,
     bound_of,
     is_lower,
@@ -86,6 +87,21 @@ class Product(Propagator):
             low = past_upper(past, z, sx * sy) // past_bound + 1
             because_lower(past, other, other_sign, low)
             because_upper(past, z, sx * sy, times(past_bound, low) - 1)
+
+    def inequality(self, store: Store, atom: int, token: int) -> tuple[Sum, list[int]] | None:
+        """The product lies between one factor times the least of the other, and the greatest."""
+        if token & _MIXED:
+            return None
+        x, y, target = self._x, self._y, token & _TARGET
+        sx: i64 = -1 if token & _X_NEGATIVE else 1
+        sy: i64 = -1 if token & _Y_NEGATIVE else 1
+        if target == _Y or (target == _Z and store.size(y) > store.size(x)):
+            x, y, sx, sy = y, x, sy, sx
+        is_floor = is_lower(atom, sx * sy) if target == _Z else not is_lower(atom, sx)
+        side: i64 = 1 if is_floor else -1
+        edge = lower(store, y, sy * side)
+        total = Sum([(x, sx * edge), (self._z, -side * sx * sy)])
+        return total, [at_most(x, -sx, 0), at_most(y, -sy * side, -edge)]
 
     def _explain_product(self, past: Past, atom: i64, sx: i64, sy: i64) -> None:
         x, y, bound = self._x, self._y, bound_of(atom, sx * sy)

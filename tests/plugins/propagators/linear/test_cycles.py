@@ -26,6 +26,9 @@ def solve(model):
         lambda x, y, z: [x <= 2 * y, 2 * y <= x + 0 * z, x - 1 <= 2 * z, 2 * z <= x - 1],
         lambda x, y, z: [bt.no_overlap([x, y], [5, 5]), x < y + 3, y < x + 3],
         lambda x, y, z: [2**40 * x + 1 <= 2**40 * y + z, y < x, z <= 5],
+        lambda x, y, z: [z >= 1, z <= 3, x * z < y, y <= x],
+        lambda x, y, z: [z <= 1, x * z > y, y >= x],
+        lambda x, y, z: [z <= 3, (-x) * (z - 4) < y, y <= x],
     ],
 )
 def test_a_positive_cycle_fails_at_once(conditions):
@@ -67,5 +70,19 @@ def test_optima_are_the_same_as_by_creeping(seed):
         left = rng.choice([left, left, bt.element([a, c], rng.choice(flags))])
         model.add(flag.implies(rng.choice([left + rng.randint(-1, 2) <= b, left == b + 1])))
     model.maximize(bt.weighted_sum([rng.randint(5, 40) for _ in flags], flags) - x[0])
+    plain, short = (bt.Solver(model, without=names).solve() for names in (["cycles"], []))
+    assert (plain.status, plain.objective) == (short.status, short.objective)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_optima_through_products_are_the_same_as_by_creeping(seed):
+    rng, model = random.Random(seed), bt.Model()
+    signs = [rng.choice([1, -1]) for _ in range(2)]
+    x = model.var("x", range(0, 5000 * signs[0], signs[0]))
+    y = model.var("y", range(0, 4 * signs[1], signs[1]))
+    z = model.var("z", range(-20_000, 20_000))
+    size, other = signs[0] * signs[1] * z, signs[0] * x + rng.randint(-2, 2)
+    model.add(z == x * y, rng.choice([size < other, size > other, 100 * size < 99 * other]))
+    model.maximize(rng.choice([1, -1]) * x + rng.choice([9000, -9000]) * y)
     plain, short = (bt.Solver(model, without=names).solve() for names in (["cycles"], []))
     assert (plain.status, plain.objective) == (short.status, short.objective)
