@@ -45,9 +45,9 @@ def test_losses_are_told_once_and_come_back_with_undo():
 def test_undo_frees_notes():
     store = new_store()
     notes = Notes(store)
-    first = notes.triple(store, 1, 2, 3)
+    first = notes.add(store, 1, 2, 3)
     store.decide(le(0, 60))
-    second = notes.triple(store, 4, 5, 6)
+    second = notes.add(store, 4, 5, 6)
     store.undo(0)
     assert notes.reserve(store, 1) == second
     assert notes.at(first + 2) == 3

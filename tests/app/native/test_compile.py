@@ -94,6 +94,26 @@ def test_the_users_file_interpreted(tmp_path):
     assert run(USE + KIND, users_folder(tmp_path)) == ([*EXPECTED, "source"], [])
 
 
+ARRAYS = """
+import arrays, pytest
+holder = arrays.Holder()
+print(arrays.Holder().across_a_call(), arrays.Holder().across_a_write(holder))
+print(holder.put(-2, 5), holder.put(0, 0), *holder.items, arrays.past_a_word(0, 2**70) == 2**70)
+pytest.raises(IndexError, holder.put, 2, 1), pytest.raises(IndexError, holder.put, -5, 1)
+pytest.raises(AttributeError, holder.put_in_unset)
+print(arrays.__file__.endswith(".py"))
+"""
+
+
+def test_arrays_and_choices_mean_the_same_compiled(tmp_path):
+    shutil.copy(Path(__file__).with_name("arrays.py"), tmp_path)
+    expected = ["2", "3", "5", "-1", "0", "0", "5", "True"]
+    assert run(ARRAYS, tmp_path) == ([*expected, "True"], [])
+    if IS_COMPILED:
+        python("-m", "backtrail", "compile", "arrays.py", cwd=tmp_path)
+        assert run(ARRAYS, tmp_path) == ([*expected, "False"], [])
+
+
 @needs_build
 class TestOneFile:
     def test_it_means_the_same(self, folder):
