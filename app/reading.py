@@ -15,7 +15,8 @@ from backtrail.registry import Plugin, installed_plugins, plugin_names
 def read_models(path: str | Path, configuration: Configuration | None = None) -> Iterator[Model]:
     """Every model in a file, and there is at least one; ``-`` is standard input."""
     configuration = configuration or Configuration()
-    source = attrs.evolve(read_source(path), constraint=Providers(configuration).constraint_named)
+    providers = Providers(configuration)
+    source = attrs.evolve(read_source(path), read_constraint=providers.constraint_named)
     broken: list[str] = []
     for plugins in _candidates(source, configuration, broken):
         readers = [plugin for plugin in plugins if plugin.spec.role == "format"]

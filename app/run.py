@@ -171,7 +171,7 @@ class Run(Job):
                 assignment: list[Any] = store._minima(len(problem.variables))
                 for number, labels in problem.labels.items():
                     assignment[number] = labels[assignment[number]]
-                self.progress.found_by = search.led_by if store.level else None
+                self.progress.found_by = search.found_by
                 yield assignment
             complete = True
         finally:

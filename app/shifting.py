@@ -9,7 +9,8 @@ from typing import Any
 
 import attrs
 
-from backtrail.model import MAX_INTEGER, Expr, IntSet, Problem, Rewritten, Var, substituted
+from backtrail.model import MAX_INTEGER, Expr, IntSet, Problem, Rewritten, Var
+from backtrail.model.meaning.substitution import substituted
 
 _Shifts = Mapping[Var, tuple[Var, int]]
 

@@ -49,7 +49,7 @@ class Search:
         self.solution_count: i64 = 0  #: found so far
         self.node_limit: i64 = -1  #: -1 for none
         self.work_limit: i64 = -1  #: like the node limit, it can be raised to go on
-        self.led_by = ""  #: the plugin that made the first decision of the current branch
+        self._leader = ""
         self._variables = OpenVariables(store)
         self._values = Values(store)
         self._first_open = store.new_cell(0)
@@ -182,6 +182,11 @@ class Search:
         return search
 
     @property
+    def found_by(self) -> str | None:
+        """The plugin that made the first decision of the current branch. None at level 0."""
+        return self._leader if self.store.level else None
+
+    @property
     def looks_ahead(self) -> bool:
         """Short for ``store.shared(Inference).looks_ahead``."""
         return self.store.shared(Inference).looks_ahead
@@ -230,7 +235,7 @@ class Search:
             )
         self.counters.nodes += 1
         if self.store.level == 0:
-            self.led_by = self._branch.answered_by
+            self._leader = self._branch.answered_by
         self.store.decide(atom)
         if self._on_assign.implementations:
             self._on_assign.call(self, var, value_of(atom))

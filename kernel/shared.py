@@ -1,4 +1,4 @@
-"""What plugins tell each other through ``store.shared``. The kernel itself reads none of it."""
+"""What plugins tell each other through ``store.shared``. ``Search`` only passes it on."""
 
 from typing import Any, final
 

@@ -76,7 +76,7 @@ from backtrail.model.meaning.intervals import bounds, operator_bounds
 from backtrail.model.meaning.linear import linear_form, linear_parts, offset_form
 from backtrail.model.meaning.network import Network
 from backtrail.model.meaning.operators import UNDEFINED
-from backtrail.model.meaning.substitution import substituted, with_args
+from backtrail.model.meaning.substitution import with_args
 from backtrail.model.model import Model
 from backtrail.model.problem import Problem, Rewritten
 from backtrail.model.source import Source
@@ -163,7 +163,6 @@ __all__ = [
     "precedence",
     "predicate",
     "regular",
-    "substituted",
     "table",
     "variables_of",
     "weighted_sum",

@@ -147,35 +147,35 @@ class Definition(Constraint):
         return result is not UNDEFINED and bool(result == values[0])
 
 
-@attrs.frozen(eq=False, repr=False)
 class Arithmetic(Definition):
     """``mul``, ``floordiv``, ``mod``, ``div``, ``rem``, ``pow`` or ``abs``."""
 
+    __slots__ = ()
     plugin: ClassVar[str] = "arithmetic"
 
 
-@attrs.frozen(eq=False, repr=False)
 class Extremum(Definition):
     """``min`` or ``max``."""
 
+    __slots__ = ()
     plugin: ClassVar[str] = "extremum"
 
 
-@attrs.frozen(eq=False, repr=False)
 class Element(Definition):
     """``element`` or ``matrix``."""
 
+    __slots__ = ()
     plugin: ClassVar[str] = "element"
 
 
-@attrs.frozen(eq=False, repr=False)
 class Count(Definition):
     """``count`` or ``nvalues``."""
 
+    __slots__ = ()
     plugin: ClassVar[str] = "count"
 
 
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, eq=False, repr=False)
 class AllDifferent(Constraint):
     """No value is taken twice, but for the ``excepted`` ones."""
 
@@ -292,7 +292,6 @@ class Circuit(Constraint):
         return length == len(toured)
 
 
-@attrs.frozen(eq=False, repr=False)
 class Cumulative(Constraint):
     """``args`` is n starts, n durations, n demands and a capacity, which no instant exceeds.
 
@@ -300,6 +299,7 @@ class Cumulative(Constraint):
     is negative.
     """
 
+    __slots__ = ()
     plugin: ClassVar[str] = "cumulative"
 
     def holds(self, values: Sequence[Any]) -> bool:

@@ -39,14 +39,14 @@ class Source:
     """A file with this ``name``, decompressed and decoded.
 
     ``suffix`` is in lower case, with its dot, less any compression suffix; it may be empty.
-    ``text`` has no byte-order mark, and its lines end in a line feed. ``constraint(name,
-    arguments)`` asks the plugins, by ``read_constraint``, for one that the reader does not know.
+    ``text`` has no byte-order mark, and its lines end in a line feed. A reader that meets a
+    constraint that it does not know asks the plugins with ``read_constraint(name, arguments)``.
     """
 
     name: str
     suffix: str
     text: str
-    constraint: Callable[[str, list[Any]], Expr | None] = attrs.field(
+    read_constraint: Callable[[str, list[Any]], Expr | None] = attrs.field(
         default=lambda name, arguments: None, eq=False, repr=False
     )
 

@@ -32,6 +32,8 @@ NOT_MADE_BY_USERS = {
     "Result",
     "Candidates",
     "Past",
+    "Point",
+    "Task",
     "Solution",
     "Stats",
     "Counters",
@@ -60,7 +62,7 @@ def members(cls):
         yield from (name for name in inspect.get_annotations(base) if name[0] != "_")
         if inspect.isfunction(vars(base).get("__init__")) and not attrs.has(base):
             source = inspect.getsource(base.__init__)
-            yield from re.findall(r"self\.([a-z]\w*)(?:: [^=\n]+)? = ", source)
+            yield from re.findall(r"self\.([a-z]\w*)(?::| = )", source)
 
 
 def names():

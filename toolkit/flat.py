@@ -97,4 +97,3 @@ class FlatProblem:
         self.linear: list[FlatLinear] = []
         self.clauses: list[list[int]] = []
         self.constraints: list[tuple[Constraint, list[int]]] = []
-        self.held: list[FlatLinear] | None = None  #: if it is a list, they wait there for presolve

@@ -9,7 +9,7 @@ from backtrail.kernel import FALSE, GE, TRUE, PluginError, Store, ge, negate, op
 from backtrail.toolkit.clauses import canonical, open_atoms, post_clause
 from backtrail.toolkit.flat import FlatLinear, FlatProblem
 from backtrail.toolkit.linear.posting import as_atom, fits, post_linear
-from backtrail.toolkit.linear.sums import Relation, Sum, opposite
+from backtrail.toolkit.linear.sums import Relation, Sum, Terms, opposite
 from backtrail.toolkit.linear.wide import WideAtMost
 
 
@@ -18,18 +18,21 @@ class _Made:
     def __init__(self) -> None:
         self.literals: dict[object, int] = {}
         self.flags: dict[int, int] = {}
+        self.held: list[FlatLinear] | None = None
 
 
 @final
 class Relations:
-    """Posts for good, so only at level 0. A literal is an atom that is true just when something
-    holds."""
+    """Posts clauses and linear relations for good, so only at level 0.
+
+    A literal is an atom that is true just when something holds.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._flat = store.shared(FlatProblem)
-        self._literals = store.shared(_Made).literals
-        self._flags = store.shared(_Made).flags
+        self._made = store.shared(_Made)
+        self._literals, self._flags = self._made.literals, self._made.flags
 
     def new_literal(self) -> int:
         """The atom that a new 0/1 variable is 1."""
@@ -109,21 +112,25 @@ class Relations:
         """The literal of a relation: the one given, if it has none yet."""
         if relation.atom is not None:
             return relation.atom
-        key = (relation.is_equality, relation.bound, tuple(relation.terms))
+        sides = [(relation.terms, relation.op, relation.bound), _negation(relation)]
+        is_negated = relation.op == "ne" or relation.terms[0][1] < 0  # so both sides share a key
+        if is_negated:
+            sides.reverse()
+        key = (tuple(sides[0][0]), sides[0][1], sides[0][2])
         if key not in self._literals:
             made = self.new_literal() if literal is None else literal
-            made = negate(made) if relation.negated and literal is not None else made
-            self._post(relation, False, made)
-            self._post(relation, True, negate(made))
+            made = negate(made) if is_negated and literal is not None else made
+            self._post(*sides[0], made)
+            self._post(*sides[1], negate(made))
             self._literals[key] = made
-        return negate(self._literals[key]) if relation.negated else self._literals[key]
+        return negate(self._literals[key]) if is_negated else self._literals[key]
 
     def require(self, relation: Relation, guard: int = TRUE) -> None:
         """Require guard → relation."""
         if relation.atom is not None:
             self.clause([negate(guard), relation.atom])
         else:
-            self._post(relation, relation.negated, guard)
+            self._post(relation.terms, relation.op, relation.bound, guard)
 
     def post(self, row: FlatLinear) -> None:
         """Require a relation that is known to fit in machine integers."""
@@ -136,18 +143,23 @@ class Relations:
         atom = as_atom(store, row)
         if atom is not None:
             self.clause([negate(row.guard), atom])
-        elif self._flat.held is not None:
-            self._flat.held.append(row)
+        elif self._made.held is not None:
+            self._made.held.append(row)
         else:
             post_linear(store, row)
             if self._flat.wanted:
                 self._flat.linear.append(row)
 
-    def _post(self, relation: Relation, negated: bool, guard: int) -> None:
-        store, terms, bound = self._store, relation.terms, relation.bound
-        op = "le" if not relation.is_equality else "ne" if negated else "eq"
-        if op == "le" and negated:
-            terms, bound = opposite(terms), -bound - 1
+    def hold(self, rows: list[FlatLinear] | None) -> list[FlatLinear] | None:
+        """Let the store's linear relations wait in a list, for ``presolve_linear`` and ``post``.
+
+        None ends that. It returns the list that they went to before.
+        """
+        before, self._made.held = self._made.held, rows
+        return before
+
+    def _post(self, terms: Terms, op: str, bound: int, guard: int) -> None:
+        store = self._store
         if fits(store, terms):
             variables = vec[i64]([var for var, _ in terms])
             weights = vec[i64]([weight for _, weight in terms])
@@ -167,3 +179,9 @@ class Relations:
             raise PluginError(
                 "Relations posts for good, so only at level 0: in search, use Nogoods"
             )
+
+
+def _negation(relation: Relation) -> tuple[Terms, str, int]:
+    if relation.op == "le":
+        return opposite(relation.terms), "le", -relation.bound - 1
+    return relation.terms, "eq" if relation.op == "ne" else "ne", relation.bound

@@ -1,6 +1,7 @@
 """Flattening constraints that must hold, which need no literal of their own."""
 
-from typing import final
+from collections.abc import Callable
+from typing import TypeVar, final
 
 from backtrail.kernel import TRUE, Search, negate
 from backtrail.model import (
@@ -16,7 +17,6 @@ from backtrail.model import (
 )
 from backtrail.toolkit import (
     FlatLinear,
-    FlatProblem,
     Relation,
     Sum,
     restrict,
@@ -34,6 +34,8 @@ from .guarded import Guarded
 from .helpers import TooLargeError
 from .plain_sums import PlainSums
 
+T = TypeVar("T")
+
 
 @final
 class Flattener(ConditionFlattener):
@@ -44,11 +46,9 @@ class Flattener(ConditionFlattener):
 
     def post(self, constraints: list[Expr]) -> None:
         """Require the constraints. Their linear relations pass through presolve first."""
-        flat, presolve = self._store.shared(FlatProblem), self._search.hook("presolve_linear")
+        presolve = self._search.hook("presolve_linear")
         held: list[FlatLinear] = []
-        is_holding = presolve.implementations > 0 and flat.held is None
-        if is_holding:
-            flat.held = held
+        outer = self._relations.hold(held if presolve.implementations else None)
         for constraint in constraints:
             first = len(held)
             self._announce(constraint)
@@ -57,10 +57,9 @@ class Flattener(ConditionFlattener):
             for index in range(first, len(held)):
                 held[index].source = constraint
         self._announce(None)
-        if is_holding:
-            flat.held = None
-            if held and not self._store.failed:
-                presolve.call(self._search, held)
+        self._relations.hold(outer)
+        if held and not self._store.failed:
+            presolve.call(self._search, held)
             self._post_held(held)
 
     def _announce(self, constraint: Expr | None) -> None:
@@ -98,22 +97,19 @@ class Flattener(ConditionFlattener):
                 self._require_exactly(node)
 
     def variable_for(self, expression: Expr) -> int:
-        try:
-            self._prepare(expression)
-            var = self._var(expression)
-        except TooLargeError as error:
-            raise TooLargeError(f"{expression!r} is too large: {error}") from None
-        self._post_waiting()
-        return var
+        return self._flattened(expression, lambda: self._var(expression))
 
     def sum_for(self, expression: Expr) -> Sum:
+        return self._flattened(expression, lambda: self._sum((expression, 1)))
+
+    def _flattened(self, expression: Expr, flatten: Callable[[], T]) -> T:
         try:
             self._prepare(expression)
-            total = self._sum((expression, 1))
+            made = flatten()
         except TooLargeError as error:
             raise TooLargeError(f"{expression!r} is too large: {error}") from None
         self._post_waiting()
-        return total
+        return made
 
     def _require_exactly(self, node: Expr) -> None:
         if name_of(node) == "and":
@@ -215,11 +211,9 @@ class Flattener(ConditionFlattener):
     def _require_relation(self, relation: Relation) -> None:
         if self._poster.is_overridden and relation.atom is None:
             variables = [var for var, _ in relation.terms]
-            flip = relation.negated and not relation.is_equality
-            weights = tuple([-weight if flip else weight for _, weight in relation.terms])
-            op = "le" if not relation.is_equality else "ne" if relation.negated else "eq"
+            weights = tuple([weight for _, weight in relation.terms])
             args = [self._poster.stand_in(var) for var in variables]
-            linear = Linear(args, weights, op, -relation.bound - 1 if flip else relation.bound)
+            linear = Linear(args, weights, relation.op, relation.bound)
             if self._poster.by_plugin(linear, variables):
                 return
         self._relations.require(relation)

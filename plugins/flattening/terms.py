@@ -73,7 +73,7 @@ class TermFlattener:
         elif isinstance(node, Const):
             symbolic = node.kind == SYMBOLIC
             code = self._problem.code(node.value) if symbolic else int(node.value)
-            return self._helpers.constant(code, symbolic)
+            self._vars[node] = self._helpers.constant(code, symbolic)
         elif isinstance(node, Var):
             self._name(node, self._plugins_own(node))
         elif isinstance(node, Op) and is_nonlinear(node):

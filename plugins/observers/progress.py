@@ -9,7 +9,7 @@ from mypy_extensions import i64
 
 from backtrail.kernel import PluginSpec, Search, hookimpl
 
-from .readings import found_by, objective_bound, objective_value
+from .readings import objective_bound, objective_value
 
 _QUIET_SECONDS: Final = 1.0
 _SECONDS_BETWEEN_LINES: Final = 0.2
@@ -48,7 +48,7 @@ class Progress:
     @hookimpl
     def on_solution(self, search: Search) -> None:
         self._best = objective_value(search)
-        self._found_by = found_by(search)
+        self._found_by = search.found_by
 
     @hookimpl
     def on_finish(self, search: Search) -> None:

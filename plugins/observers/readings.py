@@ -12,11 +12,6 @@ def objective_value(search: Search) -> int | None:
     return search.store.min(search.objective) if search.objective >= 0 else None
 
 
-def found_by(search: Search) -> str | None:
-    """The plugin that led to the solution in the store. None if it took no decision."""
-    return search.led_by if search.store.level else None
-
-
 def objective_bound(search: Search) -> int | None:
     objective = search.store.shared(Objective)
     return None if objective.bound is None else objective.sign * objective.bound

@@ -9,7 +9,7 @@ from mypy_extensions import i64
 from backtrail.kernel import TRUE, PluginSpec, Search, Store, hookimpl
 from backtrail.toolkit import FlatLinear
 
-from .colouring import clique_cover
+from .colouring import clique_cover, graph_of
 
 _LEAST = 3
 _MAX_PAIRS = 20_000
@@ -27,13 +27,8 @@ class AtMostOne:
         if not _LEAST <= len(pairs) <= _MAX_PAIRS:
             return
         variables = sorted({var for pair in pairs for var in pair})
-        vertex = {var: at for at, var in enumerate(variables)}
-        graph: list[set[int]] = [set() for _ in variables]
-        for one, other in pairs:
-            graph[vertex[one]].add(vertex[other])
-            graph[vertex[other]].add(vertex[one])
         covered: set[FlatLinear] = set()
-        for clique in clique_cover(graph, [], _LEAST):
+        for clique in clique_cover(graph_of(variables, pairs), [], _LEAST):
             store.tick(len(clique) ** 2)
             if len(clique) >= _LEAST:
                 members = [variables[at] for at in sorted(clique)]

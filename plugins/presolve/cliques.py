@@ -9,9 +9,9 @@ from typing import ClassVar
 import attrs
 
 from backtrail.kernel import PluginSpec, hookimpl
-from backtrail.model import Expr, Op, Origin, Problem, Rewritten, Var, all_different
+from backtrail.model import Expr, Op, Origin, Problem, Rewritten, Var, all_different, variables_of
 
-from .colouring import clique_cover
+from .colouring import clique_cover, graph_of
 
 _LEAST = 4
 _SPARE_VALUES = 1.25  # for each variable; with more, counting seldom prunes
@@ -35,18 +35,10 @@ class Cliques:
         edges = [constraint.args for constraint in unequal]
         if not _LEAST < len(edges) <= _MAX_EDGES:
             return None
-        numbers = {
-            var: at for at, var in enumerate(dict.fromkeys(x for edge in edges for x in edge))
-        }
-        graph: list[set[int]] = [set() for _ in numbers]
-        for one, other in edges:
-            if one is not other:
-                graph[numbers[one]].add(numbers[other])
-                graph[numbers[other]].add(numbers[one])
-        variables = [var for var in numbers if isinstance(var, Var)]
+        variables = variables_of(*unequal)
         implied = [
             all_different(members)
-            for clique in clique_cover(graph, [], _LEAST)
+            for clique in clique_cover(graph_of(variables, edges), [], _LEAST)
             if len(clique) >= _LEAST and _is_tight(members := [variables[at] for at in clique])
         ]
         if not implied:

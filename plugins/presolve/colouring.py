@@ -4,14 +4,28 @@ Each function does a bounded amount of work for each edge, and gives the same re
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 Graph = Sequence[set[int]]
+V = TypeVar("V")
 
 _CORE_SIZE = 1000  # the exact search looks at this many vertices of highest degree
 _SEARCH_STEPS = 150_000
 _GREEDY_STARTS = 50
 _MISSES = 3  # cliques that are too small, before a vertex's other edges are given as they are
+
+
+def graph_of(vertices: Sequence[V], edges: Iterable[Sequence[V]]) -> Graph:
+    """The graph in which vertex i stands for ``vertices[i]``. It has no loops."""
+    numbers = {vertex: at for at, vertex in enumerate(vertices)}
+    graph: list[set[int]] = [set() for _ in vertices]
+    for edge in edges:
+        one, other = numbers[edge[0]], numbers[edge[1]]
+        if one != other:
+            graph[one].add(other)
+            graph[other].add(one)
+    return graph
 
 
 def greedy_colour_count(graph: Graph) -> int:

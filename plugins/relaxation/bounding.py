@@ -73,14 +73,14 @@ class Bounding(Propagator):
             certificate.weigh(True, sign)
             if certificate.least > 0:
                 atoms = self._note_atoms(store, program, certificate, [])
-                store.fail(self._notes.triple(store, atoms, certificate.least - 1, 0))
+                store.fail(self._notes.add(store, atoms, certificate.least - 1))
                 return
 
     def _bound(self, store: Store, program: Program, certificate: Certificate, most: int) -> None:
         slack = certificate.slack(most)
         if slack < 0:
             atoms = self._note_atoms(store, program, certificate, self._ceiling(store))
-            store.fail(self._notes.triple(store, atoms, min(-slack - 1, _NEEDED - 1), 0))
+            store.fail(self._notes.add(store, atoms, min(-slack - 1, _NEEDED - 1), 0))
             return
         if slack < _NEEDED:
             self._fix_by_reduced_cost(store, program, certificate, slack)
@@ -101,7 +101,7 @@ class Bounding(Propagator):
             if atoms < 0:
                 atoms = self._note_atoms(store, program, certificate, self._ceiling(store))
             steps = slack // size
-            token = self._notes.triple(store, atoms, size * (steps + 1) - slack - 1, 0)
+            token = self._notes.add(store, atoms, size * (steps + 1) - slack - 1)
             if reduced > 0:
                 store.enforce(columns.at_most(column, low + steps), token)
             else:

@@ -1,4 +1,4 @@
-"""A stack of integers that undo cuts back, for what a lazy reason needs beyond one token."""
+"""Notes for lazy reasons."""
 
 from typing import final
 
@@ -24,8 +24,8 @@ class Notes:
         store.set_cell(self._top, start + count)
         return start
 
-    def triple(self, store: Store, first: i64, second: i64, third: i64) -> i64:
-        """Note three integers, and give the place of the first."""
+    def add(self, store: Store, first: i64, second: i64, third: i64 = 0) -> i64:
+        """Note two or three integers in a row, and give the place of the first."""
         start = self.reserve(store, 3)
         self._items[start] = first
         self._items[start + 1] = second

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from math import gcd
 from typing import final
 
-from backtrail.kernel import FALSE, TRUE, Store, eq, le, negate
+from backtrail.kernel import FALSE, TRUE, PluginError, Store, eq, ge, le, negate
 
 Terms = list[tuple[int, int]]  # (variable, weight)
 
@@ -41,15 +41,16 @@ class Sum:
 
 @final
 class Relation:
-    """Σ ``terms`` ≤ ``bound`` in lowest terms, or = if ``is_equality``; perhaps ``negated``.
+    """Σ ``terms`` ``op`` ``bound`` in lowest terms, in unlimited integers.
 
     ``atom`` is what it comes to if it has less than two open variables, and else None.
     """
 
     def __init__(self, store: Store, total: Sum, op: str) -> None:
         """The relation ``total op 0``, where op is le, eq or ne."""
-        self.is_equality = op != "le"
-        self.negated = op == "ne"
+        if op not in ("le", "eq", "ne"):
+            raise PluginError(f"the op of a Relation is le, eq or ne, not {op!r}")
+        self.op = op
         self.terms: Terms = []
         self.bound = -total.constant
         low, high, divisor = 0, 0, 0
@@ -64,11 +65,11 @@ class Relation:
                 high += weight * (most if weight > 0 else least)
                 divisor = 1 if divisor == 1 else gcd(divisor, weight)
         self.atom: int | None = None
-        if self.bound < low or (self.is_equality and self.bound > high):
+        if self.bound < low or (op != "le" and self.bound > high):
             self._settle(FALSE)
-        elif not self.terms or (not self.is_equality and self.bound >= high):
+        elif not self.terms or (op == "le" and self.bound >= high):
             self._settle(TRUE)
-        elif self.is_equality and self.bound % divisor:
+        elif op != "le" and self.bound % divisor:
             self._settle(FALSE)
         else:
             self._reduce(divisor)
@@ -77,16 +78,17 @@ class Relation:
         if divisor > 1:
             self.terms = [(var, weight // divisor) for var, weight in self.terms]
             self.bound //= divisor
-        if self.terms[0][1] < 0:
-            self.terms = opposite(self.terms)
-            self.bound = -self.bound if self.is_equality else -self.bound - 1
-            self.negated = self.negated if self.is_equality else not self.negated
+        if self.op != "le" and self.terms[0][1] < 0:
+            self.terms, self.bound = opposite(self.terms), -self.bound
         if len(self.terms) == 1:
-            var = self.terms[0][0]
-            self._settle(eq(var, self.bound) if self.is_equality else le(var, self.bound))
+            var, sign = self.terms[0]
+            if self.op != "le":
+                self._settle(eq(var, self.bound))
+            else:
+                self._settle(le(var, self.bound) if sign > 0 else ge(var, -self.bound))
 
     def _settle(self, atom: int) -> None:
-        self.atom = negate(atom) if self.negated else atom
+        self.atom = negate(atom) if self.op == "ne" else atom
 
 
 def opposite(terms: Terms) -> Terms:

@@ -23,20 +23,24 @@ class Objective:
         self.definition: FlatLinear | None = None  #: of ``total``, if nothing else constrains it
         self.best: int | None = None  #: only a lower cost is still of use
         self.bound: int | None = None  #: no solution costs less
-        self.heard: tuple[int, list[int]] | None = None  #: what ``beat`` was last told
-        self.keeper: Propagator | None = None  #: it enforces ``best``
+        self.solution: list[int] | None = None  #: the problem's codes at ``best``, if known
         self.relaxed: dict[int, float] = {}  #: by variable: its value in the best relaxation known
+        self._watchers: list[Propagator] = []
+
+    def watch(self, propagator: Propagator) -> None:
+        """Wake a propagator whenever ``beat`` lowers ``best``."""
+        self._watchers.append(propagator)
 
     def cost(self, store: Store) -> int:
         """The least that the current bounds allow; in a solution, its cost."""
         return self.total.bounds(store)[0]
 
-    def beat(self, store: Store, cost: int, values: list[int] | None = None) -> None:
+    def beat(self, store: Store, cost: int, solution: list[int] | None = None) -> None:
         """Hear of a solution that was found elsewhere, and perhaps of its codes, by variable."""
         if self.best is None or cost < self.best:
-            self.best, self.heard = cost, None if values is None else (cost, values)
-            if self.keeper is not None:
-                store.schedule(self.keeper)
+            self.best, self.solution = cost, solution
+            for watcher in self._watchers:
+                store.schedule(watcher)
 
     def raise_to(self, store: Store, cost: int, why: int) -> bool:
         """Write that no solution of this branch costs less. False if it is then of no use."""

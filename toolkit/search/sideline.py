@@ -26,8 +26,8 @@ class Sideline:
     """Write ``first_turn`` and ``take_turn``. Change ``effort.share`` by what the turns bring."""
 
     def __init__(self, share: float) -> None:
-        self.job: Job
-        self.effort: Effort
+        self.job: Job  #: the one that the search is for
+        self.effort: Effort  #: its account
         self._share = share
         self._suggestion: Suggestion
         self._offers: _Offers

@@ -8,10 +8,10 @@ from backtrail.model import Const, Expr, ModelError, Op, Source
 def ask_plugins(source: Source, name: str, *operands: Any) -> Expr:
     """The condition of a predicate. One that a plugin knows also has ``_reif`` and ``_imp``."""
     arguments = list(map(_plain, operands))
-    found = source.constraint(name, arguments)
+    found = source.read_constraint(name, arguments)
     base, _, role = name.rpartition("_")
     if found is None and role in ("reif", "imp") and operands and isinstance(operands[-1], Expr):
-        condition = source.constraint(base, arguments[:-1])
+        condition = source.read_constraint(base, arguments[:-1])
         if condition is not None:
             found = Op("eq" if role == "reif" else "le", (operands[-1], condition))
     if found is None:

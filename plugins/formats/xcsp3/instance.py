@@ -57,7 +57,7 @@ class _Template:
         if element.tag in ("group", "block", "slide"):
             cause = f"the constraint {quoted(element.tag)} is not supported here"
             raise UnsupportedError(cause, element.line)
-        self._build = _BUILDERS.get(element.tag) or partial(foreign.offer, source.constraint)
+        self._build = _BUILDERS.get(element.tag) or partial(foreign.offer, source.read_constraint)
         self._form = Form(element, context, "function" if element.tag == "intension" else "list")
         self._context = context
         self._reification = Reification.of(element) if element.attributes else None

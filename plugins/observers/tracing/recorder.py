@@ -13,7 +13,7 @@ from backtrail.kernel import ALWAYS, FALSE, MOMENTS, TRUE, Propagator, Search, v
 from backtrail.model import Origin
 
 from ..provenance import brief, provenance_of
-from ..readings import found_by, objective_value
+from ..readings import objective_value
 from .log import Log
 from .names import unique
 
@@ -97,7 +97,7 @@ class Recorder:
     def solution(self) -> None:
         store, search = self._store, self._search
         codes = map(store.min, range(len(search.problem.variables)))
-        self._log.solution(codes, objective_value(search), None, found_by(search))
+        self._log.solution(codes, objective_value(search), None, search.found_by)
 
     def backtrack(self, depth: int) -> None:
         target = {"to": self._path[depth], "to_depth": depth}

@@ -73,7 +73,7 @@ class Subtours(Propagator):
         if length == count:
             return
         if node == first:
-            token = self._notes.triple(store, first, last, -1)
+            token = self._notes.add(store, first, last, -1)
             if not self._partial:
                 store.fail(token)
                 return
@@ -84,7 +84,7 @@ class Subtours(Propagator):
             if store.contains(self.scope[node], first):
                 outsider = self._outsider(store, first)
                 if outsider >= 0:
-                    token = self._notes.triple(store, first, last, outsider)
+                    token = self._notes.add(store, first, last, outsider)
                     store.remove(self.scope[node], first, token)
 
     def _outsider(self, store: Store, first: i64) -> i64:

@@ -75,7 +75,7 @@ class Timetable(Propagator):
         peak = self._heights[highest]
         if peak > store.min(self._capacity):
             middle = (self._times[highest] + self._times[highest + 1] - 1) >> 1
-            token = self._notes.triple(store, _CAPACITY, -1, middle)
+            token = self._notes.add(store, _CAPACITY, -1, middle)
             if not store.set_min(self._capacity, min(peak, store.max(self._capacity) + 1), token):
                 return
         capacity = store.max(self._capacity)
@@ -221,7 +221,7 @@ class Timetable(Propagator):
         step = self._step_at(store.min(start))
         while self._times[step] < store.min(start) + duration:
             if self._heights[step] > room and self._others(task, step) > room:
-                token = self._notes.triple(store, _LATER, task, self._times[step])
+                token = self._notes.add(store, _LATER, task, self._times[step])
                 end = self._times[step + 1]
                 while store.min(start) < end:
                     near = end - store.min(start) <= _MAX_STEPS * duration
@@ -235,7 +235,7 @@ class Timetable(Propagator):
         step = self._step_at(store.max(start) + duration - 1)
         while step > 0 and self._times[step + 1] > store.max(start):
             if self._heights[step] > room and self._others(task, step) > room:
-                token = self._notes.triple(store, _EARLIER, task, self._times[step + 1] - 1)
+                token = self._notes.add(store, _EARLIER, task, self._times[step + 1] - 1)
                 end = self._times[step] - duration
                 while store.max(start) > end:
                     near = store.max(start) - end <= _MAX_STEPS * duration
@@ -262,7 +262,7 @@ class Timetable(Propagator):
             self._spans[size] = min(time - 1, reach)
             self._spans[size + 1] = time - 1
             size += 2
-        token = self._notes.triple(store, _ABSENT, task, size >> 1)
+        token = self._notes.add(store, _ABSENT, task, size >> 1)
         spans = self._notes.reserve(store, size)
         for index in range(size):
             self._notes.put(spans + index, self._spans[index])
@@ -276,7 +276,7 @@ class Timetable(Propagator):
             if self._others(task, step) > room:
                 time = max(self._times[step], latest)
                 if time - earliest < store.max(duration):
-                    token = self._notes.triple(store, _DURATION, task, time)
+                    token = self._notes.add(store, _DURATION, task, time)
                     store.set_max(duration, time - earliest, token)
                 return
             step += 1
@@ -289,5 +289,5 @@ class Timetable(Propagator):
             room = capacity - self._others(task, step)
             if room < store.max(demand):
                 time = max(self._times[step], first)
-                store.set_max(demand, room, self._notes.triple(store, _DEMAND, task, time))
+                store.set_max(demand, room, self._notes.add(store, _DEMAND, task, time))
             step += 1

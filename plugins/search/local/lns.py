@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import attrs
 
-from backtrail.kernel import PluginSpec, Search, eq, hookimpl, option
+from backtrail.kernel import PluginSpec, Search, eq, option
 from backtrail.toolkit import Objective, Sideline
 
 _LOADING = 12  # what posting costs, for each unit that it ticks
@@ -31,31 +31,21 @@ class Lns(Sideline):
     def __init__(self, options: LnsOptions) -> None:
         super().__init__(options.share)
         self._options = options
-        self._best: list[int] = []
-        self._cost = 0
         self._explorer: Any = None
         self._loading = 0
         self._eagerness = 1.0
 
     def first_turn(self, search: Search) -> int | None:
-        self._best, self._explorer, self._eagerness = [], None, 1.0
+        self._explorer, self._eagerness = None, 1.0
         self._loading = _LOADING * search.store.work
         if not search.store.shared(Objective).sign:
             return None
         return self._options.after and self._options.after + self._loading
 
-    @hookimpl
-    def on_solution(self, search: Search) -> None:
-        objective = search.store.shared(Objective)
-        if objective.sign:
-            self._best = list(map(search.store.min, range(len(search.problem.variables))))
-            self._cost = objective.cost(search.store)
-
     def take_turn(self, search: Search, work: int) -> bool:
         store, objective = search.store, search.store.shared(Objective)
-        if objective.heard is not None and (not self._best or objective.heard[0] < self._cost):
-            self._cost, self._best = objective.heard
-        if not self._best:
+        cost, best = objective.best, objective.solution
+        if cost is None or best is None:
             store.tick(work)  # so that no credit piles up
             return True
         if self._explorer is None:
@@ -64,12 +54,12 @@ class Lns(Sideline):
             self._explorer = Explorer(self, search, self._options.conflicts)
             store.tick(self._loading)
         explorer, ends_at = self._explorer, store.work + work
-        if explorer.adopt(self._best, self._cost):
+        if explorer.adopt(best, cost):
             while store.work < ends_at and not explorer.is_optimal:
                 explorer.explore()
-        has_paid = explorer.cost is not None and explorer.cost < self._cost
+        has_paid = explorer.cost is not None and explorer.cost < cost
         if has_paid:
-            self.suggest(search, map(eq, range(len(self._best)), explorer.values))
+            self.suggest(search, map(eq, range(len(best)), explorer.values))
         elif explorer.is_optimal:
             objective.raise_to(store, explorer.cost, store.reason([]))
         eagerness = max(2 * self._eagerness, 1.0) if has_paid else self._eagerness * _FADING

@@ -45,6 +45,7 @@ class ObjectiveBound(Propagator):
 
     def attach(self, store: Store) -> None:
         store.watch_undo(self)
+        self._objective.watch(self)
         for var in self.scope:
             store.watch(self, var, ON_BOUNDS, 0)
 
@@ -126,7 +127,7 @@ class BranchAndBound:
             totals = {var for var in total.weights if var not in objective.terms.weights}
             objective.definition = definition(search.store, totals)
             search.objective = next(iter(total.weights))
-            objective.keeper = self._bound = ObjectiveBound(objective, self._progress)
+            self._bound = ObjectiveBound(objective, self._progress)
             search.store.post(self._bound)
 
     @hookimpl(tryfirst=True)
@@ -142,9 +143,10 @@ class BranchAndBound:
     @hookimpl(trylast=True)
     def on_solution(self, search: Search) -> None:
         if self._bound is not None:
-            objective = search.store.shared(Objective)
-            objective.best = objective.cost(search.store)
-            search.store.fail(search.store.reason(_reached(search.store, objective.total)))
+            store, objective = search.store, search.store.shared(Objective)
+            objective.best = objective.cost(store)
+            objective.solution = [store.min(var) for var in range(len(search.problem.variables))]
+            store.fail(store.reason(_reached(store, objective.total)))
 
 
 def _reached(store: Store, total: Sum) -> list[int]:

@@ -70,7 +70,7 @@ def test_counts_keep_the_solutions(seed):
         counted = rng.choice([bt.count(items, value), sum(item == value for item in items)])
         model.add(counted == rng.choice([*x, 1]))
     model.maximize(sum(x))
-    for use in ([], ["counts"]):
+    for use in ([], ["implied-cardinality"]):
         assert_agrees(model, preset="mac", use=use)
 
 
@@ -78,6 +78,8 @@ def test_counts_know_their_total():
     model = bt.Model()
     x = model.vars("x", 14, range(14))
     model.add(sum(item == value for item in x) == x[value] for value in range(14))
-    plain, presolved = (bt.Solver(model, preset="mac", use=use).solve() for use in ([], ["counts"]))
+    plain, presolved = (
+        bt.Solver(model, preset="mac", use=use).solve() for use in ([], ["implied-cardinality"])
+    )
     assert presolved[x] == plain[x]
     assert presolved.stats.conflicts < plain.stats.conflicts / 2

@@ -112,20 +112,20 @@ class Separation(Propagator):
             one += self._count
             other += self._count
         if rule == _OVERLAP:
-            store.fail(self._notes.triple(store, rule, first, second))
+            store.fail(self._notes.add(store, rule, first, second))
         elif rule == _LATER:
             self._separate(store, first, second)
         elif store.max(self._sizes[first]) > 0:
-            store.set_max(self._sizes[first], 0, self._notes.triple(store, rule, first, second))
+            store.set_max(self._sizes[first], 0, self._notes.add(store, rule, first, second))
 
     def _separate(self, store: Store, first: i64, second: i64) -> None:
         one, other, size = self._starts[first], self._starts[second], self._sizes[first]
         if store.min(one) + store.min(size) > store.min(other):
-            token = self._notes.triple(store, _LATER, first, second)
+            token = self._notes.add(store, _LATER, first, second)
             store.set_min(other, store.min(one) + store.min(size), token)
         if store.max(other) - store.min(size) < store.max(one):
-            token = self._notes.triple(store, _EARLIER, first, second)
+            token = self._notes.add(store, _EARLIER, first, second)
             store.set_max(one, store.max(other) - store.min(size), token)
         if store.max(other) - store.min(one) < store.max(size):
-            token = self._notes.triple(store, _SHORTER, first, second)
+            token = self._notes.add(store, _SHORTER, first, second)
             store.set_max(size, store.max(other) - store.min(one), token)

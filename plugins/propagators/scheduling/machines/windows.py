@@ -153,7 +153,7 @@ class Windows:
         self.deadlines[task] = latest + length
 
     def _note(self, store: Store, kind: i64, task: i64, deadline: i64) -> i64:
-        return self._notes.triple(store, kind + MIRRORED if self.mirrored else kind, task, deadline)
+        return self._notes.add(store, kind + MIRRORED if self.mirrored else kind, task, deadline)
 
     def _exclude(self, store: Store, rule: i64, task: i64, deadline: i64) -> None:
         store.set_max(self._durations[task], 0, self._note(store, rule + ABSENT, task, deadline))

@@ -24,7 +24,7 @@ from backtrail.model import (
 _LEAST = 3  # values
 
 
-class Counts:
+class ImpliedCardinality:
     spec: ClassVar[PluginSpec] = PluginSpec(
         "presolve", "Add a cardinality for equations that count values among the same variables."
     )
