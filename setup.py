@@ -40,7 +40,7 @@ ALSO_COMPILED = (
     "toolkit/linear/sums.py",
     "toolkit/restriction.py",
     "plugins/propagators/linear/summing.py",
-    "kernel/shared.py",
+    "kernel/plugging/shared.py",
     "plugins/heuristics/values/ascending.py",
     "plugins/heuristics/variables/adaptive_order.py",
     "plugins/heuristics/variables/dom_wdeg.py",

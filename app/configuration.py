@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from backtrail.binding import Hooks
-from backtrail.kernel.authors import Authors
+from backtrail.hooks.binding import Hooks
+from backtrail.kernel.plugging.authors import Authors
 from backtrail.model import ConfigError
 from backtrail.options import make_options
 from backtrail.registry import ROLES, Plugin, load_plugin, load_preset, plugin_names, unknown

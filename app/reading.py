@@ -6,9 +6,9 @@ from pathlib import Path
 import attrs
 
 from backtrail.configuration import Configuration
+from backtrail.hooks.providers import Providers
 from backtrail.model import InputError, Model, ModelError, Source
 from backtrail.model.source import read_source
-from backtrail.providers import Providers
 from backtrail.registry import Plugin, installed_plugins, plugin_names
 
 

@@ -7,20 +7,20 @@ from typing import Any
 
 import attrs
 
-from backtrail.answers import Answers
 from backtrail.configuration import Configuration
-from backtrail.conflict import Conflict, minimal_conflict
-from backtrail.hints import hinted_values
 from backtrail.kernel import Stopped
-from backtrail.limits import Limits, check_limit
 from backtrail.model import ConfigError, Expr, Model, ModelError, Problem, Var
 from backtrail.model.containers import in_fixed_order
 from backtrail.model.job import Goal
 from backtrail.model.model import conditions_in
 from backtrail.model.values import plain
 from backtrail.result import Incomplete, Result, Solution, Stats
-from backtrail.run import Run
-from backtrail.stages import Stages
+from backtrail.running.answers import Answers
+from backtrail.running.conflict import Conflict, minimal_conflict
+from backtrail.running.hints import hinted_values
+from backtrail.running.limits import Limits, check_limit
+from backtrail.running.run import Run
+from backtrail.running.stages import Stages
 
 _PARALLEL = ("portfolio", "split")
 

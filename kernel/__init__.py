@@ -30,19 +30,26 @@ from backtrail.kernel.atoms import (
     value_of,
     var_of,
 )
-from backtrail.kernel.bits import FULL_WORD, WORD_BITS, bit, count_bits, highest_bit, lowest_bit
 from backtrail.kernel.candidates import Candidates
 from backtrail.kernel.counters import Counters
 from backtrail.kernel.errors import PluginError, Stopped
 from backtrail.kernel.history import ALWAYS, MOMENTS, History
-from backtrail.kernel.hook import Hook
 from backtrail.kernel.past import Past
-from backtrail.kernel.plugin import PluginSpec, Preset, hookimpl, option
+from backtrail.kernel.plugging.hook import Hook
+from backtrail.kernel.plugging.plugin import PluginSpec, Preset, hookimpl, option
+from backtrail.kernel.plugging.shared import Helpers, Inference
 from backtrail.kernel.propagator import ON_BOUNDS, ON_CHANGE, ON_FIX, ON_MAX, ON_MIN, Propagator
 from backtrail.kernel.search import CUT, FAILURE, SOLUTION, Search
-from backtrail.kernel.shared import Helpers, Inference
+from backtrail.kernel.storage.bits import (
+    FULL_WORD,
+    WORD_BITS,
+    bit,
+    count_bits,
+    highest_bit,
+    lowest_bit,
+)
+from backtrail.kernel.storage.trail import NO_REASON
 from backtrail.kernel.store import Store
-from backtrail.kernel.trail import NO_REASON
 
 __all__ = [
     "ALWAYS",

@@ -6,8 +6,8 @@ from typing import Any, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from backtrail.kernel.storage.trail import doubled
 from backtrail.kernel.store import Store
-from backtrail.kernel.trail import doubled
 
 
 class Candidates:

@@ -20,19 +20,18 @@ from backtrail.kernel.atoms import (
     value_of,
     var_of,
 )
-from backtrail.kernel.authors import BUILT_IN
 from backtrail.kernel.errors import PluginError
-from backtrail.kernel.mistakes import (
+from backtrail.kernel.past import Past
+from backtrail.kernel.plugging.authors import BUILT_IN
+from backtrail.kernel.plugging.mistakes import (
     CIRCULAR_REASON,
     NO_SUCH_REASON,
     NOT_ATOMS,
     STALE_REASON,
     UNTRUE_REASON,
 )
-from backtrail.kernel.past import Past
 from backtrail.kernel.propagator import Propagator
-from backtrail.kernel.store import Store
-from backtrail.kernel.trail import (
+from backtrail.kernel.storage.trail import (
     DECISION,
     LEVEL,
     LIST_ATOMS,
@@ -45,6 +44,7 @@ from backtrail.kernel.trail import (
     SERIAL_SHIFT,
     WHY,
 )
+from backtrail.kernel.store import Store
 
 # One write makes atoms true in up to three steps. A moment is position * MOMENTS + step.
 MOMENTS: Final = 4

@@ -6,8 +6,8 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from backtrail.kernel.atoms import NE, eq, ge, le, ne, op_of, value_of, var_of
-from backtrail.kernel.chain import Chain
-from backtrail.kernel.trail import PREVIOUS, Trail, doubled
+from backtrail.kernel.storage.chain import Chain
+from backtrail.kernel.storage.trail import PREVIOUS, Trail, doubled
 
 _SHORT_RANGE: Final = 16  # quicker to scan than the variable's holes on the trail
 _SHORT_WALK: Final = 24  # changes of bounds; past that many, they are searched by bisection

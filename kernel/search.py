@@ -9,10 +9,10 @@ from backtrail.kernel.atoms import value_of, var_of
 from backtrail.kernel.candidates import OpenVariables, Values
 from backtrail.kernel.errors import PluginError, Stopped
 from backtrail.kernel.history import History
-from backtrail.kernel.hook import Hook
-from backtrail.kernel.mistakes import NO_SUCH_VARIABLE
+from backtrail.kernel.plugging.hook import Hook
+from backtrail.kernel.plugging.mistakes import NO_SUCH_VARIABLE
+from backtrail.kernel.plugging.shared import Helpers, Inference
 from backtrail.kernel.propagator import Propagator
-from backtrail.kernel.shared import Helpers, Inference
 from backtrail.kernel.store import Store
 
 # Dead ends.

@@ -7,12 +7,12 @@ from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from backtrail.kernel.atoms import var_of
-from backtrail.kernel.authors import BUILT_IN, UNKNOWN, Authors
 from backtrail.kernel.counters import Counters
 from backtrail.kernel.errors import PluginError, Stopped
-from backtrail.kernel.mistakes import NO_SUCH_VARIABLE, NO_SUPER_INIT, misuse_in
+from backtrail.kernel.plugging.authors import BUILT_IN, UNKNOWN, Authors
+from backtrail.kernel.plugging.mistakes import NO_SUCH_VARIABLE, NO_SUPER_INIT, misuse_in
 from backtrail.kernel.propagator import PRIORITIES, Propagator, callable_directly
-from backtrail.kernel.trail import FIRST_CELL, NOBODY, OWNER, Trail
+from backtrail.kernel.storage.trail import FIRST_CELL, NOBODY, OWNER, Trail
 
 T = TypeVar("T")
 

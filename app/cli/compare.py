@@ -6,9 +6,6 @@ import os
 import time
 from typing import TextIO
 
-from backtrail.cli.answer import Answer, best_solution, count_solutions
-from backtrail.cli.output import as_record, long_integers
-from backtrail.cli.script import answer_stream, is_script, read_models
 from backtrail.cli.settings import (
     Settings,
     add_tuning_arguments,
@@ -18,8 +15,11 @@ from backtrail.cli.settings import (
     warn_of_idle_options,
     whole_number,
 )
+from backtrail.cli.solving.answer import Answer, best_solution, count_solutions
+from backtrail.cli.solving.output import as_record, long_integers
+from backtrail.cli.solving.script import answer_stream, is_script, read_models
+from backtrail.cli.solving.watch import INTERRUPTED, Halted, Watch
 from backtrail.cli.text import columns, say
-from backtrail.cli.watch import INTERRUPTED, Halted, Watch
 from backtrail.config_file import read_config
 from backtrail.configuration import Configuration
 from backtrail.model import ConfigError, InputError, Model

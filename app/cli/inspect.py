@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, Final
 
-from backtrail.cli.script import answer_stream, read_models
+from backtrail.cli.solving.script import answer_stream, read_models
 from backtrail.cli.text import columns, printable
 from backtrail.model import ConstraintGraph, Model, ModelError, Var
 

@@ -11,10 +11,6 @@ from functools import partial
 
 import attrs
 
-from backtrail.cli.answer import Answer, best_solution, count_solutions, list_solutions
-from backtrail.cli.competition import MaxSat, Sat, Xcsp3
-from backtrail.cli.output import ForPeople, JsonLines, Output, long_integers
-from backtrail.cli.script import answer_stream, read_models
 from backtrail.cli.settings import (
     Settings,
     add_configuration_arguments,
@@ -24,7 +20,11 @@ from backtrail.cli.settings import (
     warn_of_idle_options,
     whole_number,
 )
-from backtrail.cli.watch import INTERRUPTED, Halted, Watch
+from backtrail.cli.solving.answer import Answer, best_solution, count_solutions, list_solutions
+from backtrail.cli.solving.competition import MaxSat, Sat, Xcsp3
+from backtrail.cli.solving.output import ForPeople, JsonLines, Output, long_integers
+from backtrail.cli.solving.script import answer_stream, read_models
+from backtrail.cli.solving.watch import INTERRUPTED, Halted, Watch
 from backtrail.model import ConfigError, Model, ModelError
 from backtrail.reading import is_proof
 from backtrail.result import Incomplete, Status

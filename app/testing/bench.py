@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from backtrail.configuration import Configuration
+from backtrail.hooks.providers import Providers
 from backtrail.kernel import TRUE, Counters, Propagator, Search, Store, eq, negate
 from backtrail.model import Problem
-from backtrail.providers import Providers
 from backtrail.testing.meaning import Coverage
 
 

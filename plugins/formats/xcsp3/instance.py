@@ -10,11 +10,11 @@ from backtrail.model import Expr, Model, ModelError, Source
 
 from ..located import LocatedModel
 from ..plain_text import add_in_batches
-from . import comparison, connection, counting, foreign, generic, packing
+from .builders import comparison, connection, counting, foreign, generic, packing
+from .builders.objectives import objective
 from .elements import CLOSING, Element, elements
 from .form import Context, Form
 from .limits import FormatError, UnsupportedError, quoted
-from .objectives import objective
 from .reification import Reification
 from .variables import integer
 

@@ -9,7 +9,7 @@ import pytest
 
 from backtrail import Model, ModelError, Solver, WrongSolutionError
 from backtrail.model import Checker, Origin
-from backtrail.shifting import near_zero
+from backtrail.running.shifting import near_zero
 
 
 def clash(low=0):

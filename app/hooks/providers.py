@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from backtrail.binding import Hooks
 from backtrail.configuration import Configuration
+from backtrail.hooks.binding import Hooks
 from backtrail.kernel import Hook, PluginError, Search, hookimpl
-from backtrail.kernel.authors import Authors
+from backtrail.kernel.plugging.authors import Authors
 from backtrail.model import BOOLEAN, Constraint, Expr
 from backtrail.registry import Plugin, installed_plugins, load_plugin
 

@@ -5,10 +5,10 @@ from typing import Any, Final
 
 from backtrail.model import SYMBOLIC, Const, Expr
 
-from .elements import Element
-from .form import Form
-from .limits import FormatError, UnsupportedError, quoted
-from .operators import Row, Values
+from ..elements import Element
+from ..form import Form
+from ..limits import FormatError, UnsupportedError, quoted
+from ..operators import Row, Values
 
 # The parts that XCSP3 defines as lists, which stay lists when they hold one item.
 _LISTS: Final = (

@@ -6,9 +6,9 @@ from typing import Final
 
 from backtrail.model import SYMBOLIC, AllDifferent, Const, Expr, IntSet, Lex, Op, Var
 
-from .form import Builder, Form, Terms, same_length
-from .limits import FormatError, quoted
-from .operators import ONE, compare, negation
+from ..form import Builder, Form, Terms, same_length
+from ..limits import FormatError, quoted
+from ..operators import ONE, compare, negation
 
 _CASES: Final = {
     "increasing": "le",

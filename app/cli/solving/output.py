@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TextIO
 
 import attrs
 
-from backtrail.cli.answer import Answer
+from backtrail.cli.solving.answer import Answer
 from backtrail.cli.text import printable, printable_lines
 from backtrail.model import Model
 from backtrail.model.wording.origin import described

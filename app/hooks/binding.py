@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, cast
 
 import pluggy
 
-from backtrail.announcing import announced
+from backtrail.hooks.announcing import announced
+from backtrail.hooks.registration import Plugins, is_built_in, register, signatures
 from backtrail.kernel import Hook, Propagator
-from backtrail.kernel.authors import BUILT_IN, Authors
-from backtrail.kernel.hook import Implementation
-from backtrail.registration import Plugins, is_built_in, register, signatures
+from backtrail.kernel.plugging.authors import BUILT_IN, Authors
+from backtrail.kernel.plugging.hook import Implementation
 
 _MAX_PLANS = 256
 

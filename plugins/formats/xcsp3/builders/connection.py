@@ -5,12 +5,12 @@ from typing import Final
 
 from backtrail.model import SYMBOLIC, Circuit, Const, Expr, Inverse, Op, Var
 
+from ..elements import Element
+from ..form import Builder, Condition, Form, Terms
+from ..limits import FormatError
+from ..operators import compare, negation, shifted, truth
+from ..variables import integer
 from .counting import total
-from .elements import Element
-from .form import Builder, Condition, Form, Terms
-from .limits import FormatError
-from .operators import compare, negation, shifted, truth
-from .variables import integer
 
 
 def _rank(element: Element) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 import attrs
 
-from backtrail.incumbent import CloseEnough, Incumbent
 from backtrail.model import Expr, bounds
 from backtrail.model.wording.objectives import Objective
-from backtrail.run import Run
+from backtrail.running.incumbent import CloseEnough, Incumbent
+from backtrail.running.run import Run
 
 
 class Stages:

@@ -7,7 +7,7 @@ from typing import Any
 from backtrail.model import UNDEFINED, Checker, Evaluator, Model, Problem
 from backtrail.model.wording.objectives import Objective, in_units
 from backtrail.result import Result, Solution, Stats, Status
-from backtrail.stages import Stages
+from backtrail.running.stages import Stages
 
 
 class Answers:

@@ -6,11 +6,11 @@ from typing import Final
 
 from backtrail.model import INTEGER, BinPacking, Const, Cumulative, Expr, NoOverlap, Op, WeightedSum
 
-from ..plain_text import WIDEST_DOMAIN
+from ...plain_text import WIDEST_DOMAIN
+from ..form import Builder, Condition, Form, Terms, same_length, span
+from ..limits import FormatError
+from ..operators import ZERO, check_kinds, defined, shifted
 from .counting import total
-from .form import Builder, Condition, Form, Terms, same_length, span
-from .limits import FormatError
-from .operators import ZERO, check_kinds, defined, shifted
 
 
 def _never_negative(terms: Iterable[Expr]) -> bool:

@@ -5,9 +5,9 @@ from typing import Any, final
 
 from mypy_extensions import i64
 
-from backtrail.kernel.authors import BUILT_IN, Authors
 from backtrail.kernel.errors import Stopped
-from backtrail.kernel.mistakes import misuse_in
+from backtrail.kernel.plugging.authors import BUILT_IN, Authors
+from backtrail.kernel.plugging.mistakes import misuse_in
 
 
 @final

@@ -6,8 +6,15 @@ from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
 from backtrail.kernel.atoms import EQ, LE, MAX_VALUE, MAX_VARIABLES, op_of, value_of, var_of
-from backtrail.kernel.bits import FULL_WORD, WORD_BITS, bit, count_bits, highest_bit, lowest_bit
-from backtrail.kernel.wide import WideDomain
+from backtrail.kernel.storage.bits import (
+    FULL_WORD,
+    WORD_BITS,
+    bit,
+    count_bits,
+    highest_bit,
+    lowest_bit,
+)
+from backtrail.kernel.storage.wide import WideDomain
 
 _INTERVAL: Final = -1
 _WIDE: Final = -2  # less its index among the wide domains

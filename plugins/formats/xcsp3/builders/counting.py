@@ -4,9 +4,9 @@ from typing import Final
 
 from backtrail.model import INTEGER, SYMBOLIC, Cardinality, Const, Expr, Op, WeightedSum
 
-from .form import Builder, Condition, Form, Terms, same_length
-from .limits import FormatError
-from .operators import Values, check_kinds, shifted
+from ..form import Builder, Condition, Form, Terms, same_length
+from ..limits import FormatError
+from ..operators import Values, check_kinds, shifted
 
 
 def total(terms: Terms) -> Expr:

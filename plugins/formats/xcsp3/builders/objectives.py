@@ -4,9 +4,9 @@ from typing import Final
 
 from backtrail.model import Expr, Op, WeightedSum
 
+from ..form import Form, Terms, same_length, span
+from ..limits import FormatError, UnsupportedError
 from .counting import scalar_product, total
-from .form import Form, Terms, same_length, span
-from .limits import FormatError, UnsupportedError
 
 _OPERATORS: Final = {"product": "mul", "minimum": "min", "maximum": "max", "nValues": "nvalues"}
 

@@ -9,7 +9,14 @@ from typing import Final, final
 from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
-from backtrail.kernel.bits import FULL_WORD, WORD_BITS, bit, count_bits, highest_bit, lowest_bit
+from backtrail.kernel.storage.bits import (
+    FULL_WORD,
+    WORD_BITS,
+    bit,
+    count_bits,
+    highest_bit,
+    lowest_bit,
+)
 
 _SPARE_PAGES: Final = 1024  # that may have lost their holes, before such pages are dropped
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import attrs
 
-from backtrail.binding import Hooks
 from backtrail.configuration import Configuration
+from backtrail.hooks.binding import Hooks
+from backtrail.hooks.providers import Providers
 from backtrail.kernel import Counters, Search, Store
-from backtrail.kernel.authors import Authors
-from backtrail.limits import Limits
+from backtrail.kernel.plugging.authors import Authors
 from backtrail.model import Checker, Job, Problem, Progress, Rewritten
 from backtrail.model.job import Goal
-from backtrail.providers import Providers
-from backtrail.shifting import near_zero
+from backtrail.running.limits import Limits
+from backtrail.running.shifting import near_zero
 
 Assignment = Sequence[Any]
 

@@ -7,9 +7,9 @@ from librt.vecs import append, extend, vec
 from mypy_extensions import i64
 
 from backtrail.kernel.atoms import EQ, FALSE, GE, LE, NE, eq, ge, le, ne, op_of, value_of, var_of
-from backtrail.kernel.authors import Authors
-from backtrail.kernel.domains import Domains
 from backtrail.kernel.errors import Stopped
+from backtrail.kernel.plugging.authors import Authors
+from backtrail.kernel.storage.domains import Domains
 
 # A write's ``why`` is a token of its propagator (0 or more), NO_REASON, or a listed reason:
 # the negative of a serial number, shifted, plus the list's place on the reason stack.

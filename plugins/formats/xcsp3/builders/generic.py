@@ -5,11 +5,11 @@ from typing import Final
 
 from backtrail.model import BOOLEAN, SYMBOLIC, Expr, Op, Regular, Table
 
+from ..form import Builder, Form, Terms, same_length
+from ..limits import FormatError
+from ..operators import Values, compare, truth
+from ..tuples import Transitions
 from . import hybrid
-from .form import Builder, Form, Terms, same_length
-from .limits import FormatError
-from .operators import Values, compare, truth
-from .tuples import Transitions
 
 
 def _intension(form: Form) -> list[Expr]:

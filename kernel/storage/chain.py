@@ -5,7 +5,7 @@ from typing import final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from backtrail.kernel.trail import PREVIOUS, Trail, doubled
+from backtrail.kernel.storage.trail import PREVIOUS, Trail, doubled
 
 
 @final

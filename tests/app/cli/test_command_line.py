@@ -14,7 +14,7 @@ from backtrail import Model, Solver, predicate
 from backtrail.cli import solve
 from backtrail.cli.main import main
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 PETERSEN = EXAMPLES / "petersen.col"
 STATS = ["nodes", "conflicts", "checks", "propagations", "backjumps", "restarts", "solve_seconds"]
 

@@ -39,7 +39,8 @@ def misuse_in(error: BaseException) -> str:
     if not frames or not isinstance(error, IndexError | TypeError):
         return ""
     folder, file = os.path.split(frames[-1].filename)
-    if os.path.basename(folder) != "kernel" or file in ("hook.py", "search.py", "candidates.py"):
+    is_kernel = folder.replace(os.sep, "/").removesuffix("/storage").endswith("/kernel")
+    if not is_kernel or file in ("search.py", "candidates.py"):
         return ""
     if isinstance(error, TypeError):
         return NOT_ATOMS if frames[-1].name in ("reason", "because") else ""

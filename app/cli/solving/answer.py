@@ -6,9 +6,9 @@ from typing import Any
 
 import attrs
 
-from backtrail.cli.watch import Halted, Watch
-from backtrail.conflict import Conflict
+from backtrail.cli.solving.watch import Halted, Watch
 from backtrail.result import Incomplete, Result, Solution, Stats, Status
+from backtrail.running.conflict import Conflict
 from backtrail.solver import Solver
 
 

@@ -10,12 +10,12 @@ from typing import Final
 
 from backtrail.model import INTEGER, SYMBOLIC, Const, Expr, IntSet, Op, Var
 
-from .elements import Element
-from .form import Condition, Form, Terms, span
-from .limits import FormatError, quoted
-from .operators import Values, check_kinds, defined, negation, size_of
-from .tuples import Transitions
-from .variables import integer, interval
+from ..elements import Element
+from ..form import Condition, Form, Terms, span
+from ..limits import FormatError, quoted
+from ..operators import Values, check_kinds, defined, negation, size_of
+from ..tuples import Transitions
+from ..variables import integer, interval
 
 _RELATIONS: Final = {
     **{"<=": "le", ">=": "ge", "!=": "ne", "=": "eq", "<": "lt", ">": "gt"},

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, TextIO
 
-from backtrail.cli.answer import Answer
-from backtrail.cli.output import Output
+from backtrail.cli.solving.answer import Answer
+from backtrail.cli.solving.output import Output
 from backtrail.cli.text import printable
 from backtrail.model import BOOLEAN, ConfigError, Model
 from backtrail.result import Result, Status

@@ -1,0 +1,1 @@
+"""What the commands that solve share: scripts in, a watched run, and answers out."""

@@ -1,0 +1,1 @@
+"""From a run's plugins to the hooks that the kernel calls."""

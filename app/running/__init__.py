@@ -1,0 +1,1 @@
+"""One call of a solver: its limits, stages and jobs, and what it gives back."""

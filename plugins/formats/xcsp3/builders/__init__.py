@@ -1,0 +1,1 @@
+"""From each element that is a constraint or an objective to an expression."""
