@@ -22,6 +22,7 @@ _FIRST_TURN: Final = 6  # times the work before it
 _SHARES: Final = {0.75: 6.0, 0.5: 2.0, 0.25: 0.5, 0.02: 0.15}  # by the part of the gap closed
 _WORTH_BRANCHING: Final = 0.5  # a share; with less, the first turn ends at level 0
 _WITH_GLOBALS: Final = 4  # times later it starts, since their rows are seldom tight
+_ONE_TERM: Final = 4  # times later again for a cost such as a makespan, which is no sum
 _NEAR: Final = 0.02  # a relative gap that branching on the relaxation is likely to close
 _NEAR_SHARE: Final = 15.0
 _LEAST_SHARE: Final = 0.02
@@ -102,7 +103,8 @@ class Relaxation:
         size += sum([4 * len(variables) for _, variables in flat.constraints])
         after = self._options.after
         self._effort = Effort(search.store, self._options.share)
-        after *= _WITH_GLOBALS if flat.constraints else 1
+        if flat.constraints:
+            after *= _WITH_GLOBALS * (_ONE_TERM if len(self._objective.terms.weights) == 1 else 1)
         self._due = after + _WORK_PER_ENTRY * size if after else 0
 
     def _begin(self, search: Search, effort: Effort) -> None:

@@ -14,6 +14,7 @@ from backtrail.toolkit import Objective, Sideline
 _LOADING = 12  # what posting costs, for each unit that it ticks
 _LEAST_SHARE, _MOST_SHARE = 0.15, 6.0
 _FADING = 0.85
+_TRIAL = 500_000  # the work of its first turn
 
 
 @attrs.frozen
@@ -52,7 +53,8 @@ class Lns(Sideline):
             from .neighbourhoods.explorer import Explorer
 
             self._explorer = Explorer(self, search, self._options.conflicts)
-            store.tick(self._loading)
+            store.tick(self._loading + max(work - _TRIAL, 0))  # the wait has earned it nothing
+            work = min(work, _TRIAL)
         explorer, ends_at = self._explorer, store.work + work
         if explorer.adopt(best, cost):
             while store.work < ends_at and not explorer.is_optimal:
