@@ -16,6 +16,7 @@ class Backoff:
     """Idle runs lengthen the pause, a pruning halves it and a failure ends it.
 
     ``cost`` multiplies the pauses: 1 for a run in linear time, and 0 for no pauses at all.
+    It never pauses at level 0, nor one decision above it, where probes are made.
     """
 
     def __init__(self, cost: i64) -> None:
@@ -27,7 +28,7 @@ class Backoff:
 
     def begin(self, store: Store) -> bool:
         """Whether to run now. If so, call ``end`` afterwards."""
-        if self._skips > 0 and store.level > 0:
+        if self._skips > 0 and store.level > 1:
             self._skips -= 1
             return False
         self._changes = store.change_count

@@ -1,7 +1,8 @@
 """Probing (Savelsbergh 1994): try both values of a variable that has two.
 
 A value that fails goes, and bounds that both values lead to hold. It runs at level 0, in a small
-share of the work, which grows while it finds something.
+share of the work, which grows while it finds something. Now and then it also shaves the objective:
+it bisects for the best value that propagation alone cannot rule out, which is then a bound.
 """
 
 from typing import ClassVar, Final
@@ -27,13 +28,16 @@ class ProbingOptions:
 
 class FlagProbing:
     spec: ClassVar[PluginSpec] = PluginSpec(
-        "presolve", "At level 0, try both values of each 0/1 variable.", ProbingOptions
+        "presolve",
+        "At level 0, try both values of each 0/1 variable, and shave the objective.",
+        ProbingOptions,
     )
 
     def __init__(self, options: ProbingOptions) -> None:
         self._after: i64 = options.after
         self._effort: Effort
         self._due: i64 = 0  # in work
+        self._shave_at: i64 = 0  # in work
         self._next: i64 = 0  # the variable
         self._found: i64 = 0  # in this round over the variables
         self._first_side = vec[i64]()  # by variable: the probe that moved it, and to what bounds
@@ -43,7 +47,7 @@ class FlagProbing:
     @hookimpl
     def on_start(self, search: Search) -> None:
         self._effort = Effort(search.store, _SHARE)
-        self._due, self._next = search.store.work + self._after, 0
+        self._due, self._next, self._shave_at = search.store.work + self._after, 0, 0
 
     @hookimpl(tryfirst=True)  # while no other plugin has scheduled anything
     def control(self, search: Search) -> None:
@@ -52,6 +56,9 @@ class FlagProbing:
             return
         ends_at = store.work + max(effort.credit(), _TURN)
         effort.begin()
+        if search.objective >= 0 and store.work >= self._shave_at:
+            _shave(store, search.objective, search.problem.maximizing)
+            self._shave_at = 4 * store.work
         while store.propagate() and store.work < ends_at and self._next < store.var_count:
             store.tick()
             if store.size(self._next) == 2:
@@ -98,3 +105,22 @@ class FlagProbing:
                 self._implied.push(le(var, max(first[at + 2], store.max(var))))
         store.undo(0)
         return holds
+
+
+def _shave(store: Store, var: i64, maximizing: bool) -> None:
+    """Refute ever more of the best values. ``low`` to ``high`` are those still in doubt."""
+    low, high = store.min(var), store.max(var)
+    while store.propagate():
+        low, high = max(low, store.min(var)), min(high, store.max(var))
+        if low >= high:
+            return
+        middle = (low + high) >> 1
+        atom = ge(var, middle + 1) if maximizing else le(var, middle)
+        holds = store.decide(atom) and store.propagate()
+        store.undo(0)
+        if not holds:
+            store.enforce(negate(atom), store.reason([]))
+        elif maximizing:
+            low = middle + 1
+        else:
+            high = middle

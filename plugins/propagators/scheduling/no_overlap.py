@@ -3,14 +3,14 @@
 Each pair of boxes is kept apart by its bounds. While there are few pairs, the ways in which a pair
 can lie get 0/1 variables, for learning to use. One dimension adds overload checking, edge finding,
 detectable precedences and not-first/not-last. Two dimensions add a cumulative along each axis,
-whose capacity is the extent of the other.
+whose capacity is the extent of the other. Tasks that all take one unit are an all-different.
 """
 
 from itertools import combinations
 from typing import ClassVar, Final
 
 from backtrail.kernel import PluginSpec, Propagator, Search, Store, hookimpl
-from backtrail.model import MAX_INTEGER, Const, Constraint, Expr, NoOverlap, any_of
+from backtrail.model import MAX_INTEGER, AllDifferent, Const, Constraint, Expr, NoOverlap, any_of
 
 from .alternatives import implied_precedences
 from .machines.precedences import Precedences
@@ -56,6 +56,8 @@ class NoOverlapPlugin:
         corners = [corner for i, corner in enumerate(zip(*starts, strict=True)) if solid[i]]
         if len(set(corners)) < len(corners):
             return [Const(False)]
+        if len(axes) == 1 and all(store.min(size) == store.max(size) == 1 for size in sizes[0]):
+            return [*made, AllDifferent([constraint.args[box[0][0]] for box in boxes])]
         if len(axes) == 1 and (all(solid) or not constraint.strict) and len(boxes) <= _MAX_ORDERED:
             made.append(Precedences(store, starts[0], sizes[0]))
         elif len(boxes) <= _MAX_CLAUSED:

@@ -122,3 +122,14 @@ def test_wide_contradictions_need_no_search(conditions):
     model = bt.Model()
     model.add(conditions(*model.vars("x", 3, range(10**9))))
     assert bt.Solver(model).count(node_limit=0) == 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_probing_bounds_a_makespan_by_the_load_of_a_machine(sign):
+    model = bt.Model()
+    starts, score = model.vars("start", 6, range(100)), model.var("score", range(-120, 120))
+    model.add(bt.no_overlap(starts, [7] * 6), *(start + 7 <= sign * score for start in starts))
+    (model.minimize if sign > 0 else model.maximize)(score)
+    for use, bound in (([], 7), (["flag-probing"], 42)):
+        solver = bt.Solver(model, preset="mac", use=use, options=AT_ONCE)
+        assert solver.solve(node_limit=0).bound == sign * bound

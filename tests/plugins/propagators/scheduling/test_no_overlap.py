@@ -66,7 +66,7 @@ def test_orders_stay_transitive_on_a_long_horizon():
 
 def test_orders_cannot_form_a_cycle():
     model = bt.Model()
-    model.add(bt.no_overlap(model.vars("s", 3, range(10**9)), [1, 1, 1]))
+    model.add(bt.no_overlap(model.vars("s", 3, range(10**9)), [2, 2, 2]))
     third = []
 
     class Probe:
@@ -147,3 +147,13 @@ def test_not_last():
     starts = [model.var("a", range(21)), model.var("b", range(15)), model.var("c", range(1, 18))]
     model.add(bt.no_overlap(starts, [2, 11, 10]))
     assert root_domains(model)[0][-1] == 15
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_tasks_of_one_unit_are_all_different(strict):
+    model = bt.Model()
+    x = model.vars("x", 3, [0, 2, 4])
+    model.add(bt.no_overlap([x[0], x[1], x[2] + 1], [1, 1, 1], strict=strict))
+    assert bt.Solver(model).count() == 18
+    model.add(bt.no_overlap([*x, model.var("y", [0, 2, 4])], [1] * 4, strict=strict))
+    assert bt.Solver(model).solve(node_limit=0).status == "unsatisfiable"
