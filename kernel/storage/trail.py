@@ -167,8 +167,7 @@ class Trail(Domains):
 
     def cell(self, cell: i64) -> i64:
         """The integer in a cell."""
-        at = cell - FIRST_CELL
-        return self._cells[at]
+        return self._cells[cell - FIRST_CELL]
 
     def set_cell(self, cell: i64, value: i64) -> None:
         """Put a 64-bit integer in a cell, until undo."""
@@ -221,8 +220,7 @@ class Trail(Domains):
         return holds
 
     def _field(self, position: i64, field: i64) -> i64:
-        at = position * ENTRY + field  # mypyc spares a reference count only for a plain index
-        return self._entries[at]
+        return self._entries[position * ENTRY + field]
 
     def _had_any(self, position: i64, low: i64, high: i64) -> bool:
         """Whether the bounds before a change met a range."""
