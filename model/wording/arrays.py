@@ -9,7 +9,7 @@ from typing import Any, Final
 import numpy as np
 
 from backtrail.model.errors import ModelError
-from backtrail.model.expression import Expr, Var, boolean, boxed, factored, sum_of
+from backtrail.model.expression import BOOLEAN, Expr, Var, boolean, boxed, factored, sum_of
 from backtrail.model.functions import all_of, any_of, element, maximum, minimum
 from backtrail.model.values import as_written
 
@@ -49,12 +49,21 @@ class Array(np.ndarray[Any, Any]):
     def dot(self, other: Any) -> Any:  # type: ignore[override]
         return np.dot(self, other)
 
+    def implies(self, other: Any) -> Any:
+        """Cell by cell, the condition that ``other`` holds if this does."""
+        return ~self | other
+
     def __getitem__(self, key: Any) -> Any:
         keys = key if type(key) is tuple else (key,)
         for part in keys:
             if isinstance(part, Expr):
                 return _chosen(np.asarray(self), keys)
         if isinstance(key, Array):
+            if any(map(_is_truth, key.flat)):
+                raise ModelError(
+                    "conditions cannot be a mask, since the cells that they choose are not known "
+                    "until it is solved: multiply by them, as in (x * (x > 2)).sum()"
+                )
             return _ours(np.frompyfunc(self.__getitem__, 1, 1)(np.asarray(key)))
         return super().__getitem__(key)
 
@@ -82,6 +91,13 @@ class Labelled(dict[Any, Var]):
 def array_of(cells: Sequence[Any], shape: Sequence[int]) -> Any:
     """The cells, row by row, as an ``Array``."""
     return np.fromiter(cells, object, len(cells)).reshape(shape).view(Array)
+
+
+def _is_truth(cell: Any) -> bool:
+    """Whether numpy would take its value for a Boolean, and not for a position."""
+    if isinstance(cell, Var):
+        return cell.kind == BOOLEAN and isinstance(cell.domain, tuple)
+    return isinstance(cell, Expr) and cell.kind == BOOLEAN and bool(cell.args)
 
 
 def _ours(result: Any) -> Any:

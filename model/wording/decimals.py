@@ -27,6 +27,7 @@ from backtrail.model.expression import (
 )
 from backtrail.model.values import as_written
 from backtrail.model.walk import step
+from backtrail.model.wording.objectives import numerator as numerator_of
 
 _MAX_DIGITS: Final = 13  # a float with more is the result of a calculation, not a written number
 _MAX_DENOMINATOR: Final = 1 << 62
@@ -56,7 +57,7 @@ def combined(name: str, operands: Sequence[Any]) -> Expr:
     """A product, or an operator that commutes with scaling, on operands that may be decimals."""
     parts = [exact(operand) for operand in operands]
     if name == "mul":
-        left, right = _numerator(parts[0]), _numerator(parts[1])
+        left, right = numerator_of(parts[0]), numerator_of(parts[1])
         denominator = _denominator(parts[0]) * _denominator(parts[1])
         return _over(Op(name, (left, right)), denominator, _unit(parts))
     args, denominator, unit = _aligned(parts)
@@ -73,7 +74,7 @@ def dot(weights: Sequence[Any], items: Sequence[Any]) -> Expr:
         steps = step(steps)
         factor, part = exact(weights[index]), exact(item)
         parts += [factor, part]
-        top, arg = _numerator(factor), _numerator(part)
+        top, arg = numerator_of(factor), numerator_of(part)
         if not isinstance(top, Const):
             raise ModelError(f"weights must be constants, and {factor!r} is not")
         weight, arg = factored(arg) if isinstance(part, Scaled) else (1, arg)
@@ -112,7 +113,7 @@ def _number(value: Any) -> Expr:
 def _aligned(parts: list[Expr]) -> tuple[list[Expr], int, type]:
     """Their numerators over one denominator, that denominator, and their type of number."""
     denominator = _common([_denominator(part) for part in parts])
-    args = [_times(denominator // _denominator(part), _numerator(part)) for part in parts]
+    args = [_times(denominator // _denominator(part), numerator_of(part)) for part in parts]
     return args, denominator, _unit(parts)
 
 
@@ -144,10 +145,6 @@ def _times(factor: int, node: Expr) -> Expr:
 
 def _over(numerator: Expr, denominator: int, unit: type) -> Expr:
     return numerator if denominator == 1 else Scaled(numerator, _checked(denominator), unit)
-
-
-def _numerator(node: Expr) -> Expr:
-    return node.args[0] if isinstance(node, Scaled) else node
 
 
 def _denominator(node: Expr) -> int:

@@ -1,6 +1,7 @@
 """The shape of a block of variables: sizes, or labels along each axis."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from numbers import Number
 from typing import Any
 
 from backtrail.model.containers import constants, sequence
@@ -27,6 +28,8 @@ def labels_in(name: str, shape: Any) -> list[Sequence[Hashable]] | None:
     if isinstance(shape, tuple | list) or is_numpy(shape):
         if all(whole(part) is not None for part in shape):
             return None
+        if type(shape) is tuple and all(isinstance(part, Number) for part in shape):
+            return None  # sizes, of which one is no integer
         inner = [part for part in shape if _is_collection(part)]
         is_list_of_tuples = not isinstance(shape, tuple) and all(type(p) is tuple for p in inner)
         if inner and not is_list_of_tuples:

@@ -145,3 +145,19 @@ def test_mistakes(mistake, cure):
     model = bt.Model()
     with pytest.raises(bt.ModelError, match=cure):
         mistake(model, model.array("x", (2, 3), range(2)))
+
+
+def test_conditions_are_no_mask_but_flags_are_positions():
+    model = bt.Model()
+    x, flags = model.array("x", 3, range(5)), model.array("flag", 3, range(2))
+    for mask in (x > 2, model.array("truth", 3, [False, True])):
+        with pytest.raises(bt.ModelError, match="cannot be a mask"):
+            x[mask]
+    model.add(x == [0, 1, 4], (x > 0).implies(flags == 1), flags[0] == 0)
+    assert bt.Solver(model).solve()[x[flags]].tolist() == [0, 1, 1]
+
+
+def test_a_size_that_is_a_float_is_no_label():
+    with pytest.raises(bt.ModelError, match="sizes"):
+        bt.Model().array("x", (2, 3.0), range(2))
+    assert list(bt.Model().array("x", [0.5, 1.5], range(2))) == [0.5, 1.5]
