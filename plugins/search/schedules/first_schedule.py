@@ -10,8 +10,10 @@ from typing import Any, ClassVar, Final
 from mypy_extensions import i64
 
 from backtrail.kernel import PluginSpec, Search, hookimpl
-from backtrail.model import Cumulative, Expr, NoOverlap, Op
+from backtrail.model import Expr, Op
 from backtrail.toolkit import Suggestion
+
+from .resources import is_resource
 
 _CONFLICTS: Final = 9  # that an offer survives
 
@@ -36,7 +38,7 @@ class FirstSchedule:
         for constraint in constraints:
             if isinstance(constraint, Op) and constraint.name == "and":
                 constraints.extend(constraint.args)
-        if any(isinstance(constraint, (Cumulative, NoOverlap)) for constraint in constraints):
+        if any(map(is_resource, constraints)):
             from .planner import Planner
             from .reading import read_project
 

@@ -17,7 +17,6 @@ from backtrail.model import (
     Cumulative,
     Evaluator,
     Expr,
-    NoOverlap,
     Op,
     Var,
     bounds,
@@ -27,6 +26,7 @@ from backtrail.model import (
 )
 
 from .project import Event, Mode, Use
+from .resources import is_resource
 
 _MAX_MODES: Final = 64
 _MAX_TIME: Final = 1 << 45
@@ -37,13 +37,6 @@ class _Task(NamedTuple):
     offset: int
     duration: Expr
     demand: Expr
-
-
-def is_resource(constraint: Expr) -> bool:
-    """Whether the constraint is a machine or a shared resource."""
-    if isinstance(constraint, NoOverlap):
-        return constraint.dimensions == 1
-    return isinstance(constraint, Cumulative)
 
 
 def is_op(node: Expr, *names: str) -> bool:
@@ -57,6 +50,7 @@ class Tasks:
 
     def __init__(self, search: Search, constraints: list[Expr]) -> None:
         self._store, self._index = search.store, search.problem.index
+        self._value = search.problem.value
         self.capacities: list[int] = []
         self.events: list[Event] = []
         self.event_of: dict[Expr, int] = {}
@@ -99,10 +93,11 @@ class Tasks:
             return [int(term.value) for _ in choices]
         scope = variables_of(term)
         evaluator, numbers = Evaluator([term], scope), [self._index[var] for var in scope]
-        found = [
-            evaluator.evaluate([choice.get(var, self._store.max(var)) for var in numbers])[0]
+        rows = (
+            [self._value(var, choice.get(var, self._store.max(var))) for var in numbers]
             for choice in choices
-        ]
+        )
+        found = [evaluator.evaluate(row)[0] for row in rows]
         return [0 if value is UNDEFINED else int(value) for value in found]
 
     def _add_resource(self, constraint: Expr) -> None:
@@ -123,6 +118,8 @@ class Tasks:
         if not is_op(constraint, "eq", "ne", "xor") or len(constraint.args) != 2:
             return []
         left, right = constraint.args
+        if SYMBOLIC in (left.kind, right.kind):
+            return []
         parts = [(left, 1), (right, -1)]
         if not is_op(constraint, "eq"):
             parts = [(left, 1), (right, 1), (Const(1), -1)]

@@ -123,3 +123,20 @@ def test_a_profile_finds_the_first_place_that_fits():
         assert profile.earliest(time, length, demand) == start
         profile.add(start, start + length, demand)
         loads[start : start + length] = [load + demand for load in loads[start : start + length]]
+
+
+@pytest.mark.parametrize("other", ["blue", None, ("a", 1)])
+def test_values_that_are_no_integers_elsewhere_in_the_model(other):
+    model = bt.Model()
+    colour = model.var("colour", ["red", "blue", None, ("a", 1)])
+    is_red = bt.predicate(
+        {"red": True, "blue": False, None: False, ("a", 1): False}.__getitem__, [colour]
+    )
+    starts, present = model.vars("start", 2, range(20)), model.var("present", range(2))
+    durations = [bt.if_then_else(is_red, 2, 5), 3 * present]
+    model.add(bt.no_overlap(starts, durations), colour != other)
+    model.minimize(
+        bt.maximum([start + length for start, length in zip(starts, durations, strict=True)])
+    )
+    assert bt.Solver(model).solve(solution_limit=1).found_by == "first-schedule"
+    assert bt.Solver(model).solve().objective == 2
