@@ -144,10 +144,11 @@ class Solution(Mapping[str, Any]):
 class Result:
     """The answer of ``Solver.solve``. ``result[x]`` is short for ``result.solution[x]``.
 
-    ``objective`` is the value of the model's first objective, in its own units, or else the weight
-    of the soft constraints that hold. ``given_up`` lists the others. ``objectives`` has all such
-    values, in the order in which they are optimised. No solution that is as good in the earlier
-    ones improves on ``bound``. ``found_by`` names the plugin that led search to this solution.
+    ``objective`` is the value of what ``minimize`` or ``maximize`` set, at the highest priority and
+    in its own units; or else the weight of the soft constraints that hold. ``given_up`` lists the
+    others. ``objectives`` has all such values, that weight too, in the order in which they are
+    optimised. No solution that is as good in the earlier ones improves on ``bound``.
+    ``found_by`` names the plugin that led search to this solution.
 
     ``complete`` says whether the question was answered in full. ``solution`` has passed a checker
     that evaluates the model as written, and ``stats`` is the work done. A result is always true, so

@@ -22,7 +22,7 @@ def make_rows(
     any level, so it must not read the store. A cut can speak of the constraint's variables, and of
     atoms that some row has. The hook itself is called at level 0.
 
-    It is asked only if the relaxation starts.
+    It is asked only if the relaxation starts, or by ``debug``.
     """
 
 

@@ -22,19 +22,18 @@ from backtrail.kernel import (
     PluginSpec,
     Propagator,
     Search,
-    eq,
     ge,
     hookimpl,
     le,
     negate,
     op_of,
     option,
-    value_of,
     var_of,
 )
 from backtrail.model import Checker, Constraint, Expr, Job, Problem, Rewritten
-from backtrail.toolkit import Row
+from backtrail.toolkit import FlatProblem, Row
 
+from .findings import assignment_text, bad_row, blame, deed, name_of, pruned, show
 from .provenance import provenance_of
 from .witnesses import (
     OneConstraint,
@@ -45,9 +44,6 @@ from .witnesses import (
     open_atoms,
     was_possible,
 )
-
-_SIGNS = (">=", "<=", "==", "!=")
-_MAX_SHOWN = 24
 
 
 @attrs.frozen
@@ -161,6 +157,8 @@ class Debug:
             ):
                 self._find_helpers(search, self._whole)
                 self._check_writes(search, 0)
+            if not store.failed:
+                _check_rows(search, self._whole)
         return (yield)
 
     def _check_root(self, search: Search, whole: WholeProblem) -> None:
@@ -169,9 +167,9 @@ class Debug:
         for position in range(store.change_count):
             atom = store.change(position)
             if found := whole.witness([negate(atom)]):
-                raise _pruned(search, history.author(position), atom, found)
+                raise pruned(search, history.author(position), atom, found)
         if store.failed and (found := whole.witness([])) is not None:
-            raise _pruned(search, history.conflict_author(), FALSE, found)
+            raise pruned(search, history.conflict_author(), FALSE, found)
 
     def _find_helpers(self, search: Search, whole: WholeProblem) -> None:
         """Give each solution the values that propagation gives the helper variables."""
@@ -183,7 +181,7 @@ class Debug:
             for var, code in found.items():
                 store.fix(var, code)
             if not store.propagate():
-                raise _pruned(search, search.history.conflict_author(), FALSE, found)
+                raise pruned(search, search.history.conflict_author(), FALSE, found)
             for var in range(len(found), store.var_count):
                 if store.is_fixed(var):
                     found[var] = store.min(var)
@@ -231,8 +229,8 @@ class Debug:
                     names = " and ".join(dict.fromkeys(one.name() for one in propagators))
                     raise PluginError(
                         f"A non-solution is accepted: {names} did not fail on "
-                        f"{_assignment(search, codes)}, which breaks {served.constraint!r}."
-                        + _blame(search, propagators[0], FALSE)
+                        f"{assignment_text(search, codes)}, which breaks {served.constraint!r}."
+                        + blame(search, propagators[0], FALSE)
                     )
 
     def _check_fixpoint(self, search: Search) -> None:
@@ -247,8 +245,8 @@ class Debug:
             author = history.author(start) if wrote else history.conflict_author()
             atom = store.change(start) if wrote else FALSE
             raise PluginError(
-                f"A wake-up is missed: run again at the fixpoint, {_name(author)} "
-                f"{_deed(search, atom)}.{_blame(search, author, atom)} "
+                f"A wake-up is missed: run again at the fixpoint, {name_of(author)} "
+                f"{deed(search, atom)}.{blame(search, author, atom)} "
                 "If it backs off on purpose, set debug.fixpoint=false."
             )
         search.counters.propagations = spent
@@ -279,20 +277,20 @@ class Debug:
                 or search.history.moment(cause) >= position * MOMENTS
             ):
                 raise PluginError(
-                    f"A reason is not true at the time: {author.name()} {_deed(search, atom)} "
-                    f"because of {_show(search, [cause])}, which did not hold before that."
-                    + _blame(search, author, atom)
+                    f"A reason is not true at the time: {author.name()} {deed(search, atom)} "
+                    f"because of {show(search, [cause])}, which did not hold before that."
+                    + blame(search, author, atom)
                 )
         atoms = open_atoms(search, reason if atom == FALSE else [*reason, negate(atom)])
         found = None if atoms is None else self._witness(search, author, atoms)
         if found is None:
             return
         if all(was_possible(search, var, code, position) for var, code in found.items()):
-            raise _pruned(search, author, atom, found)
+            raise pruned(search, author, atom, found)
         raise PluginError(
-            f"A reason does not imply its inference: {author.name()} {_deed(search, atom)} "
-            f"because of {_show(search, reason)}, but {_assignment(search, found)} is allowed."
-            + _blame(search, author, atom)
+            f"A reason does not imply its inference: {author.name()} {deed(search, atom)} "
+            f"because of {show(search, reason)}, but {assignment_text(search, found)} is allowed."
+            + blame(search, author, atom)
         )
 
     def _witness(self, search: Search, author: Propagator, atoms: list[int]) -> Witness | None:
@@ -313,8 +311,8 @@ class Debug:
         found = None if atoms is None else self._solution_with(search, atoms, "nogoods")
         if found is not None:
             raise PluginError(
-                f"A nogood is not implied by the problem: {_show(search, nogood)} "
-                f"is ruled out, which loses {_assignment(search, found)}."
+                f"A nogood is not implied by the problem: {show(search, nogood)} "
+                f"is ruled out, which loses {assignment_text(search, found)}."
             )
 
     @hookimpl
@@ -322,10 +320,7 @@ class Debug:
         if self._whole is None or self._was_cut:
             self._say("some rows of the relaxation are not checked: see debug.problem_limit")
         elif (found := self._whole.violating(row)) is not None:
-            raise PluginError(
-                f"A row is not implied by the problem: {row.low} <= {row.terms} + {row.atoms} "
-                f"<= {row.high} loses {_assignment(search, found)}."
-            )
+            raise bad_row(search, row, found, "the relaxation has")
 
     @hookimpl(tryfirst=True)
     def resolve(self, dead_end: int) -> None:
@@ -363,38 +358,10 @@ def _checked(problem: Problem, found: Iterable[Sequence[Any]]) -> Iterator[Seque
             found.close()
 
 
-def _pruned(search: Search, author: Propagator | None, atom: int, lost: Witness) -> PluginError:
-    return PluginError(
-        f"A solution is pruned: {_name(author)} {_deed(search, atom)}, "
-        f"which loses {_assignment(search, lost)}.{_blame(search, author, atom)}"
-    )
-
-
-def _blame(search: Search, author: Propagator | None, atom: int) -> str:
-    """A sentence that names the user's constraint, if one is known."""
-    provenance = provenance_of(search)
-    cause = provenance.cause(author, atom)
-    return "" if cause is None else f" It was enforcing {provenance.text(cause)}."
-
-
-def _name(author: Propagator | None) -> str:
-    return "the posting of the constraints" if author is None else author.name()
-
-
-def _deed(search: Search, atom: int) -> str:
-    return "failed" if atom == FALSE else f"inferred {_show(search, [atom])}"
-
-
-def _assignment(search: Search, codes: Witness) -> str:
-    return _show(search, [eq(var, code) for var, code in codes.items()])
-
-
-def _show(search: Search, atoms: Sequence[int]) -> str:
-    problem, parts = search.problem, []
-    for atom in [atom for atom in atoms if atom != TRUE][:_MAX_SHOWN]:
-        var, value = var_of(atom), value_of(atom)
-        is_helper = var >= len(problem.variables)
-        name = provenance_of(search).helper_name(var) if is_helper else problem.variables[var].name
-        known = problem.labels.get(var, {})
-        parts.append(f"{name} {_SIGNS[op_of(atom)]} {known.get(value, value)!r}")
-    return " and ".join(parts + ["..."] * (len(atoms) > _MAX_SHOWN)) or "nothing"
+def _check_rows(search: Search, whole: WholeProblem) -> None:
+    """Ask for them here, since the relaxation never starts on a problem that is small enough."""
+    make = search.hook("make_rows")
+    for constraint, variables in search.store.shared(FlatProblem).constraints:
+        for row in make.call(search, constraint, list(variables)) or ():
+            if isinstance(row, Row) and (found := whole.violating(row)) is not None:
+                raise bad_row(search, row, found, f"for {constraint!r}, make_rows gave")

@@ -10,7 +10,10 @@ from backtrail.kernel import Store
 
 @final
 class Notes:
-    """A stack of integers that undo cuts back, for what a lazy reason needs beyond one token."""
+    """A stack of integers that undo cuts back, for what a lazy reason needs beyond one token.
+
+    Make it when the propagator is made or attached, and use the place of a note as the token.
+    """
 
     def __init__(self, store: Store) -> None:
         self._items = vec[i64]()

@@ -41,13 +41,13 @@ class Sum:
 
 @final
 class Relation:
-    """Σ ``terms`` ``op`` ``bound`` in lowest terms, in unlimited integers.
+    """The relation ``total op 0``, where ``op`` is le, eq or ne. For ≥, negate the sum.
 
+    It is kept as Σ ``terms`` ``op`` ``bound`` in lowest terms, in unlimited integers.
     ``atom`` is what it comes to if it has less than two open variables, and else None.
     """
 
     def __init__(self, store: Store, total: Sum, op: str) -> None:
-        """The relation ``total op 0``, where op is le, eq or ne."""
         if op not in ("le", "eq", "ne"):
             raise PluginError(f"the op of a Relation is le, eq or ne, not {op!r}")
         self.op = op

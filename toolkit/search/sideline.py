@@ -23,9 +23,13 @@ class _Offers:
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Sideline:
-    """Write ``first_turn`` and ``take_turn``. Change ``effort.share`` by what the turns bring."""
+    """Write ``first_turn`` and ``take_turn``.
 
-    def __init__(self, share: float) -> None:
+    It earns ``share`` units of work for each one of plain search. Change ``effort.share`` by what
+    the turns bring.
+    """
+
+    def __init__(self, share: float = 0.25) -> None:
         self.job: Job  #: the one that the search is for
         self.effort: Effort  #: its account
         self._share = share
