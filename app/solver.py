@@ -23,6 +23,7 @@ from backtrail.running.run import Run
 from backtrail.running.stages import Stages
 
 _PARALLEL = ("portfolio", "split")
+_EXPLAINING_WAIT = 20_000  # each of its many solves would wait for the relaxation anew
 
 
 class Solver:
@@ -176,8 +177,10 @@ class Solver:
         None if there is a solution. Raises ``Incomplete`` if a limit ends it early.
         """
         with self._run(self._assuming(assume), "solve", time_limit, node_limit) as (run, _):
+            given = (self._options or {}).get("relaxation", {})
+            options = {"relaxation": {"after": _EXPLAINING_WAIT, **given}}
             try:
-                return minimal_conflict(run)
+                return minimal_conflict(run.part(run.problem, options=options))
             except Stopped as stop:
                 raise Incomplete(str(stop), 0) from None
 

@@ -28,10 +28,11 @@ _GUIDED = ("solution-guided", "phase-saving", "objective-guided")
 _SEARCH = (*_STRONG, "flag-probing", *_GUIDED, "bound-splitting", "luby")
 _FIRST = ("first-schedule", "feasibility-jump")
 _BESIDE = (*_FIRST, "lns", "cores")
-_STEERING = ("relaxation-dives", "pseudo-costs", "objective-probing", "greedy-dives")
+_RELAXED = ("relaxation", "relaxation-dives", "pseudo-costs")
+_STEERING = ("objective-probing", "greedy-dives")
 DEFAULT = Preset(
     "The strongest general configuration.",
-    (*_BESIDE, "relaxation", *_STEERING, *_SEARCH),
+    (*_BESIDE, *_RELAXED, *_STEERING, *_SEARCH),
     listing=(*_STRONG, "two-way"),
-    satisfying=(*_FIRST, *_SEARCH),
+    satisfying=(*_FIRST, *_RELAXED, *_SEARCH),
 )

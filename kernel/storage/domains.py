@@ -43,7 +43,7 @@ class Domains:
         self._size = vec[i64]([1])
         self._initial_min = vec[i64]([0])
         self._initial_max = vec[i64]([0])
-        self._holes = vec[i64]([_INTERVAL])  # index of its first word, or _INTERVAL, or _WIDE
+        self._holes = vec[i64]([_INTERVAL])  # its first word, or _INTERVAL, or from _WIDE down
         self._latest = vec[i64]([-1])  # trail position of its latest change of bounds, or -1
         self._latest_hole = vec[i64]([-1])  # the same for its holes
         self._decided = vec[i64]([0])

@@ -92,12 +92,18 @@ def _needless(group: list[FlatLinear]) -> list[FlatLinear]:
         if key in seen or (is_apart if row.op == "ne" else is_inside) or low > high:
             needless.append(row)
         elif is_inside or is_apart:
-            row.variables, row.weights, row.op, row.bound = vec[i64](), vec[i64](), "le", -1
-            row.rest_on(ends[0])
-            row.rest_on(ends[1])
+            _deny(row, ends)
         seen.add(key)
-    if low == high and ends[0].op == ends[1].op == "le":
+    if low > high:
+        _deny(ends[0], ends)
+    elif low == high and ends[0].op == ends[1].op == "le":
         ends[0].op = "eq"
         ends[0].rest_on(ends[1])
         needless.append(ends[1])
     return needless
+
+
+def _deny(row: FlatLinear, ends: list[FlatLinear]) -> None:
+    row.variables, row.weights, row.op, row.bound = vec[i64](), vec[i64](), "le", -1
+    for end in ends:
+        row.rest_on(end)

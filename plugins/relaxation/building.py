@@ -45,7 +45,7 @@ class Building:
             else:
                 costs[columns.of_variable(var)] = weight
                 reach += abs(weight) * int(max(-store.min(var), store.max(var)))
-        if not costs or reach >= MAX_REACH:
+        if reach >= MAX_REACH:
             return None
         for relation in flat.linear:
             if relation is not objective.definition:

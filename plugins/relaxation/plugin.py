@@ -3,6 +3,9 @@
 It starts once plain search has worked for about as long as building it will take. It then takes
 turns with plain search, and in its own it is solved at every node. Its share of the work grows
 with the part of the gap that it closes at level 0, and fades while its turns bring nothing.
+
+With no objective it starts later. It then refutes more demand than capacity, say, and its point
+leads search where the two are nearly equal.
 """
 
 from typing import Any, ClassVar, Final
@@ -22,7 +25,7 @@ _FIRST_TURN: Final = 6  # times the work before it
 _SHARES: Final = {0.75: 6.0, 0.5: 2.0, 0.25: 0.5, 0.02: 0.15}  # by the part of the gap closed
 _WORTH_BRANCHING: Final = 0.5  # a share; with less, the first turn ends at level 0
 _WITH_GLOBALS: Final = 4  # times later it starts, since their rows are seldom tight
-_ONE_TERM: Final = 4  # times later again for a cost such as a makespan, which is no sum
+_NO_SUM: Final = 4  # times later again with no cost, or with one such as a makespan
 _NEAR: Final = 0.02  # a relative gap that branching on the relaxation is likely to close
 _NEAR_SHARE: Final = 15.0
 _LEAST_SHARE: Final = 0.02
@@ -41,7 +44,9 @@ class RelaxationOptions:
 
 class Relaxation:
     spec: ClassVar[PluginSpec] = PluginSpec(
-        "relaxation", "Bound the objective by a linear relaxation, with cuts.", RelaxationOptions
+        "relaxation",
+        "Bound the objective, or refute, by a linear relaxation with cuts.",
+        RelaxationOptions,
     )
 
     def __init__(self, options: RelaxationOptions) -> None:
@@ -53,24 +58,34 @@ class Relaxation:
         self._working: Any = None
         self._due: i64 = 0  # the credit at which its next turn begins
         self._overdraft: i64 = 0  # how far past its credit the current turn may go
+        self._applies = False
         self._in_turn = False
         self._plain_bound = 0  # what propagation alone knew
         self._known: tuple[int | None, int | None] = (None, None)  # at the start of the turn
         self._fading = 1.0
+
+    @hookimpl(tryfirst=True)
+    def on_setup(self, search: Search) -> None:
+        if not search.enumerating:
+            search.store.shared(FlatProblem).wanted = True
 
     @hookimpl
     def on_start(self, search: Search) -> None:
         store = search.store
         self._objective, self._relaxed = store.shared(Objective), store.shared(Relaxed)
         self._effort, self._working, self._in_turn = None, None, False
-        if self._objective.sign:
+        flat = store.shared(FlatProblem)
+        self._applies = not search.enumerating and bool(
+            self._objective.sign or flat.linear or flat.constraints
+        )
+        if self._applies:
             self._bounding = Bounding(store)
             store.post(self._bounding)
             self._wait(search)
 
     @hookimpl
     def on_restart(self, search: Search, new_pass: bool) -> None:
-        if new_pass and self._objective.sign:  # its rows rest on bounds that are now void
+        if new_pass and self._applies:  # its rows rest on bounds that are now void
             if self._in_turn and self._effort is not None:
                 self._effort.end()
             self._bounding.use(None)
@@ -93,7 +108,7 @@ class Relaxation:
         if self._in_turn and self._working is not None and not search.store.failed:
             if self._working.is_settled() and self._working.program.outcome == OPTIMAL:
                 self._relaxed.program = self._working.program
-                if self._overdraft and self._deserved() < _WORTH_BRANCHING:
+                if self._overdraft and self._objective.sign and self._deserved() < _WORTH_BRANCHING:
                     self._overdraft = 0
 
     def _wait(self, search: Search) -> None:
@@ -101,10 +116,10 @@ class Relaxation:
         size = sum([len(row.variables) for row in flat.linear])
         size += sum([len(clause) for clause in flat.clauses])
         size += sum([4 * len(variables) for _, variables in flat.constraints])
-        after = self._options.after
-        self._effort = Effort(search.store, self._options.share)
-        if flat.constraints:
-            after *= _WITH_GLOBALS * (_ONE_TERM if len(self._objective.terms.weights) == 1 else 1)
+        after = self._options.after * (_WITH_GLOBALS if flat.constraints else 1)
+        term_count = len(self._objective.terms.weights)
+        is_sum = term_count > (1 if flat.constraints else 0)
+        self._effort = Effort(search.store, self._options.share / (1 if is_sum else _NO_SUM))
         self._due = after + _WORK_PER_ENTRY * size if after else 0
 
     def _begin(self, search: Search, effort: Effort) -> None:
@@ -112,7 +127,7 @@ class Relaxation:
         self._in_turn, self._known = True, (self._objective.best, self._objective.bound)
         self._overdraft = 0
         if self._working is None:
-            self._overdraft = _FIRST_TURN * (self._options.after or 1_000_000)
+            self._overdraft = _FIRST_TURN * max(self._options.after, 1_000_000)
             if search.store.level > 0:
                 search.restart()
 

@@ -113,6 +113,7 @@ def test_probing_finds_failed_values_and_common_bounds():
     "conditions",
     [
         lambda x, y, z: [x == y, x != y],
+        lambda x, y, z: [x + y + z == 25, x + y + z <= 20],
         lambda x, y, z: [x <= y, y <= x, x != y],
         lambda x, y, z: [x == y, y == z + 1, x != z + 1],
         lambda x, y, z: [x == 2 * y, x == 2 * z + 1],

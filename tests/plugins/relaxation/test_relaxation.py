@@ -6,6 +6,7 @@ from random import Random
 
 import attrs
 import pytest
+from brute import all_solutions
 from optimising import AT_ONCE, GLOBALS, assert_optimum, random_global, random_linear
 
 import backtrail as bt
@@ -205,3 +206,39 @@ def test_cuts_count_the_bins_that_large_items_need():
     model.add(put.sum(axis=1) == 1, sizes @ put <= 100 * used)
     model.minimize(used.sum())
     assert (root_bound(model, cuts=False), root_bound(model)) == (5, 7)
+
+
+def test_debug_checks_rows_though_the_relaxation_never_starts():
+    model, plugin = with_rows(lambda terms: Row(terms[:2], high=1))
+    with pytest.raises(
+        bt.PluginError, match=r"AtMostTwo.* gave 1\*x\[0\] \+ 1\*x\[1\] <= 1, which"
+    ):
+        bt.Solver(model, use=["debug", plugin]).solve()
+
+
+def short_of_staff(people, days):
+    model = bt.Model()
+    works = model.array("works", (people, days), range(2))
+    model.add(works.sum(axis=0) >= people // 2 + 1, works.sum(axis=1) <= days // 2)
+    return model
+
+
+def test_a_shortage_is_refuted_with_no_objective():
+    model = short_of_staff(12, 14)
+    assert bt.Solver(model, options=AT_ONCE).solve(node_limit=100).status == "unsatisfiable"
+    assert bt.Solver(model, without=["relaxation"]).solve(node_limit=100).status == "unknown"
+
+
+@pytest.mark.parametrize("use", [["chronological"], ["cbj"], ["learning"], ["lds"]])
+def test_verdicts_agree_with_brute_force_with_no_objective(use):
+    verdicts = set()
+    for seed in range(25):
+        rng, model = Random(seed), bt.Model()
+        x = model.vars("x", 5, range(3))
+        for _ in range(4):
+            total = bt.weighted_sum([rng.randint(-4, 4) for _ in x], x)
+            model.add(rng.choice([total <= -2, total <= 0, total == 1]))
+        result = bt.Solver(model, use=["debug", "relaxation", *use], **ALONE).solve()
+        assert result.status == ("satisfiable" if all_solutions(model) else "unsatisfiable")
+        verdicts.add(result.status)
+    assert len(verdicts) == 2
