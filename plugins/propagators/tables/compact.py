@@ -18,14 +18,16 @@ from backtrail.kernel import (
     Propagator,
     Store,
     bit,
+    count_bits,
     lowest_bit,
     value_of,
 )
-from backtrail.toolkit import because_absent, zeros
+from backtrail.toolkit import because_absent, sort_by, zeros
 
 from .alphabet import WILD, Alphabet, append_ranks
 
 _MAX_BLAME_WORK: Final = 4096  # words; past it, a column is blamed whole
+_WORDS_PER_LOOK: Final = 6  # that cost as much as a look at a past domain
 
 
 @final
@@ -39,6 +41,7 @@ class RowSets:
         arity: i64 = len(alphabets)
         rows = len(cells) // arity
         self.alphabets = alphabets
+        self._cells = cells
         self.words: i64 = (rows - 1) // WORD_BITS + 1
         self.last_word = bit((rows - 1) % WORD_BITS + 1) - 1
         self.starts = vec[i64]([0])
@@ -61,6 +64,8 @@ class RowSets:
         self._unexplained = zeros(self.words)
         self._killed = zeros((arity + 1) * self.words)
         self._order = zeros(arity)
+        self._row_count: i64 = 0  # to explain away
+        self._no_keys = zeros(0)
 
     def all_rows(self, word: i64) -> i64:
         return self.last_word if word == self.words - 1 else FULL_WORD
@@ -102,6 +107,7 @@ class RowSets:
             own = (self.starts[column] + self.alphabets[column].rank(value)) * self.words
             wild = (self.starts[column + 1] - 1) * self.words
         count: i64 = 0
+        self._row_count = 0
         for word in range(self.words):
             rows = (
                 self.bits[own + word] | self.bits[wild + word] if own >= 0 else self.all_rows(word)
@@ -109,6 +115,7 @@ class RowSets:
             if rows:
                 self._places[count] = word
                 self._unexplained[count] = rows
+                self._row_count += count_bits(rows)
                 count += 1
         return count
 
@@ -124,16 +131,34 @@ class RowSets:
         for index in range(count):
             killed[at + index] = ~bits[wild + places[index]]
         low, high = alphabet.rank(past.min(var)), alphabet.rank(past.max(var))
-        for rank in range(low, high + 1):
-            if low == high or past.contains(var, alphabet.values[rank]):
-                start = (self.starts[column] + rank) * self.words
-                for index in range(count):
-                    killed[at + index] &= ~bits[start + places[index]]
+        if _WORDS_PER_LOOK * self._row_count < (high - low + 1) * (count + _WORDS_PER_LOOK):
+            self._spare_by_rows(past, var, column, at, count)
+        else:
+            for rank in range(low, high + 1):
+                if low == high or past.contains(var, alphabet.values[rank]):
+                    start = (self.starts[column] + rank) * self.words
+                    for index in range(count):
+                        killed[at + index] &= ~bits[start + places[index]]
         left: i64 = 0
         for index in range(count):
             killed[at + index] |= killed[at + count + index]
             left |= self._unexplained[index] & ~killed[at + index]
         return left == 0
+
+    def _spare_by_rows(self, past: Past, var: i64, column: i64, at: i64, count: i64) -> None:
+        """Where the rows are fewer than the values, it is quicker to ask about each row's."""
+        values = self.alphabets[column].values
+        for index in range(count):
+            rows = self._unexplained[index] & self._killed[at + index]
+            while rows:
+                if past.contains(var, values[self._rank(index, rows, column)]):
+                    self._killed[at + index] ^= rows & -rows
+                rows &= rows - 1
+
+    def _rank(self, index: i64, rows: i64, column: i64) -> i64:
+        """The cell in a column of the first of these rows, which are those of a listed word."""
+        row = self._places[index] * WORD_BITS + lowest_bit(rows)
+        return self._cells[row * len(self._order) + column]
 
     def _blame(self, past: Past, var: i64, column: i64, later: i64, count: i64) -> None:
         alphabet, killed, places, bits = (
@@ -142,30 +167,25 @@ class RowSets:
             self._places,
             self.bits,
         )
-        rows = self._unexplained
-        first: i64 = 0
-        while first < count and not rows[first] & ~killed[later + first]:
-            first += 1
-        if first == count:
-            return
-        if alphabet.size * count > _MAX_BLAME_WORK:
-            past.because_domain(var)
-            for index in range(count):
-                rows[index] &= killed[later + index]
-            return
+        rows, ranks = self._unexplained, alphabet.scratch
         blamed: i64 = 0
-        for rank in range(alphabet.size):
-            start = (self.starts[column] + rank) * self.words
-            index = first
-            while index < count and not (
-                rows[index] & ~killed[later + index] & bits[start + places[index]]
-            ):
-                index += 1
-            if index < count:  # only this column kills that row, so the value had gone
-                alphabet.scratch[blamed] = alphabet.values[rank]
+        for index in range(count):
+            while alone := rows[index] & ~killed[later + index]:  # so the value had gone
+                if blamed * count > _MAX_BLAME_WORK:
+                    past.because_domain(var)
+                    for rest in range(count):
+                        rows[rest] &= killed[later + rest]
+                    return
+                ranks[blamed] = self._rank(index, alone, column)
+                start = (self.starts[column] + ranks[blamed]) * self.words
                 blamed += 1
-                for index in range(count):
-                    rows[index] &= ~bits[start + places[index]]
+                for other in range(count):
+                    rows[other] &= ~bits[start + places[other]]
+        if blamed == 0:
+            return
+        for index in range(blamed):
+            ranks[index] = alphabet.values[ranks[index]]
+        sort_by(ranks, self._no_keys, blamed)
         if because_absent(past, var, alphabet.scratch, blamed):
             start = (self.starts[column] + alphabet.rank(past.min(var))) * self.words
             wild = (self.starts[column + 1] - 1) * self.words
