@@ -51,6 +51,9 @@ GLOBALS = {
     "binary table": lambda rng, x: bt.table(
         x[:2], rng.sample(list(product(range(4), repeat=2)), 10), allowed=rng.random() < 0.5
     ),
+    "regular": lambda rng, x: bt.regular(
+        x, rng.sample(list(product(range(3), range(4), range(3))), 12), 0, [0, 2]
+    ),
     "no_overlap": lambda rng, x: bt.no_overlap(x[1:], [x[0], 1, 1]),
     "cumulative": lambda rng, x: bt.cumulative(x[1:], [2, x[0], 2], [1, 2, 1], 2),
 }

@@ -3,18 +3,21 @@
 The automaton is unrolled into layers (Pesant, CP 2004). A helper variable holds the state between
 two items, and a table links the three (Quimper and Walsh, "Global grammar constraints", CP 2006),
 so learned clauses can speak of states. Only states on an accepting path are kept, those with the
-same future are merged, and layers that look alike share one table.
+same future are merged, and layers that look alike share one table. For the relaxation, a word
+is a flow of one unit through the arcs of the layers.
 """
 
-from collections.abc import Hashable
-from typing import ClassVar, Final
+from collections.abc import Hashable, Iterator
+from typing import Any, ClassVar, Final
 
-from backtrail.kernel import PluginSpec, Propagator, Search, Store, hookimpl
+from backtrail.kernel import PluginSpec, Propagator, Search, Store, eq, hookimpl
 from backtrail.model import ANY, Constraint, Regular
+from backtrail.toolkit import Row
 
 from .posting import post_table
 
 _MAX_GROWTH: Final = 8  # how many times more states a deterministic layer may have
+_MAX_FLOW_ARCS: Final = 2500
 _Row = tuple[Hashable, ...]
 _States = frozenset[int]
 _Arc = tuple[_States, Hashable, _States]
@@ -27,6 +30,7 @@ class RegularPlugin:
 
     def __init__(self) -> None:
         self._automata: dict[object, _Automaton] = {}
+        self._unrolled: dict[Constraint, list[tuple[list[int], _Layer]]] = {}
 
     @hookimpl
     def make_propagators(
@@ -46,11 +50,42 @@ class RegularPlugin:
         if not all(layer.deterministic for layer in layers):  # a word may have several paths
             search.projecting = search.enumerating
         before: list[int] = []
+        unrolled = self._unrolled[constraint] = []
         for var, layer in zip(variables, layers, strict=True):
             after = [store.new_var([(0, layer.targets - 1)])] if layer.targets > 1 else []
-            post_table(search, [*before, var, *after], layer.rows)
+            unrolled.append(([*before, var, *after], layer))
+            post_table(search, unrolled[-1][0], layer.rows)
             before = after
         return []
+
+    @hookimpl
+    def make_rows(self, search: Search, constraint: Constraint) -> Iterator[Row] | None:
+        unrolled = self._unrolled.get(constraint)
+        if unrolled is None or sum(len(layer.rows) for _, layer in unrolled) > _MAX_FLOW_ARCS:
+            return None
+        return _flow(search, unrolled)
+
+
+def _flow(search: Search, unrolled: list[tuple[list[int], "_Layer"]]) -> Iterator[Row]:
+    """A value is taken as often as its arcs are, and a state is left as often as it is entered."""
+    store, code = search.store, search.problem.code
+    entering: dict[int, list[tuple[Any, int]]] = {}  # by the atom of a state
+    for scope, layer in unrolled:
+        item = len(scope) - 1 - (layer.targets > 1)
+        values: dict[int, list[tuple[Any, int]]] = {
+            eq(scope[item], value): [] for value in store.values(scope[item])
+        }
+        balances, entering = entering, {}
+        for row in layer.rows:
+            arc = tuple([eq(var, code(cell)) for var, cell in zip(scope, row, strict=True)])
+            if not any(map(store.is_false, arc)):
+                values[arc[item]].append((arc, 1))
+                if item:
+                    balances.setdefault(arc[0], []).append((arc, -1))
+                if layer.targets > 1:
+                    entering.setdefault(arc[-1], []).append((arc, 1))
+        yield from (Row((), [(atom, -1), *arcs], 0, 0) for atom, arcs in values.items())
+        yield from (Row((), arcs, 0, 0) for arcs in balances.values())
 
 
 class _Step:
