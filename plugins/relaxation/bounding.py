@@ -33,13 +33,14 @@ class Bounding(Propagator):
         self._certificate: Certificate | None = None
         self._moved = Stack()
         self._worth = zeros(0)
+        self.root_bound: int | None = None  # the latest that it proved at level 0
         self._most = 0  # the highest cost that was of use in the latest run
 
     def name(self) -> str:
         return "Relaxation"
 
     def use(self, program: Program | None) -> None:
-        self._program = program
+        self._program, self.root_bound = program, None
         if program is not None:
             self._certificate, self._worth = Certificate(program), zeros(program.columns.count)
 
@@ -85,7 +86,8 @@ class Bounding(Propagator):
         if slack < _NEEDED:
             self._fix_by_reduced_cost(store, program, certificate, slack)
         if store.level == 0:  # deeper down, it would only lengthen the reasons of others
-            self._objective.raise_to(store, certificate.bound(), store.reason([]))
+            self.root_bound = bound = certificate.bound()
+            self._objective.raise_to(store, bound, store.reason([]))
 
     def _fix_by_reduced_cost(
         self, store: Store, program: Program, certificate: Certificate, slack: i64

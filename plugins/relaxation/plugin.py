@@ -167,6 +167,8 @@ class Relaxation:
         cost: float | None = None if self._working is None else self._working.root_cost
         if cost is None:  # it is not solved yet, and there is only its bound so far to go by
             cost = float(self._objective.bound or 0)
+        elif self._bounding.root_bound is not None:  # a turn may end before the point is noted
+            cost = max(cost, float(self._bounding.root_bound))
         best = self._objective.best
         gained = cost - float(self._plain_bound)
         closed = (

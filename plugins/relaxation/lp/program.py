@@ -14,6 +14,7 @@ from .inequality import OPEN, Inequality, inequality
 from .outcomes import FAILED, INFEASIBLE, OPTIMAL
 
 TOLERANCE: Final = 1e-6
+_SMALL: Final = 5000  # the size past which an iteration touches less of the program
 _CALL_WORK: Final = 1500  # the store's units of work for a call, whatever its size
 _WORK_PER_CALL: Final = 3_000_000  # after which a call ends unfinished, so that limits are seen
 _MIN_ITERATIONS: Final = 20
@@ -89,7 +90,7 @@ class Program:
         if not self._follow_bounds() and self.outcome == OPTIMAL:
             return False
         size = self.columns.count + 2 * len(self.rows) + self.nonzeros // 4
-        each = 60 + size // 6
+        each = 60 + (size + min(size, _SMALL)) // 12
         cutoff = (float(most - self.offset) + 0.5) * self._cost_scale
         self.outcome = self.solver.solve(max(_MIN_ITERATIONS, _WORK_PER_CALL // each), cutoff)
         if self.outcome == INFEASIBLE:
