@@ -5,8 +5,7 @@ import gc
 import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 
 import attrs
@@ -28,6 +27,7 @@ from backtrail.cli.solving.watch import INTERRUPTED, Halted, Watch
 from backtrail.model import ConfigError, Model, ModelError
 from backtrail.reading import is_proof
 from backtrail.result import Incomplete, Status
+from backtrail.running.collector import collector_paused
 from backtrail.solver import Solver
 
 _FORMATS: dict[str, type[Output]] = {
@@ -95,7 +95,7 @@ def _solve_each(
     if args.set:  # only then is it worth importing the plugins that optimise
         warn_of_idle_options(args, [settings.configuration(listing)])
     last_words = partial(_print, output, Answer()) if args.owns_process else None
-    with _collector_paused():
+    with collector_paused():
         try:
             with watch.over_foreign(last_words):
                 models = read_models(args.file, configuration)
@@ -145,17 +145,6 @@ def _has_terminal_to_itself(args: argparse.Namespace) -> bool:
     if (args.all or args.format in ("xcsp3", "maxsat")) and sys.stdout.isatty():
         return False
     return args.trace != "-" and not (args.profile or args.workers or args.scheduler)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _abandon(kept: object) -> None:

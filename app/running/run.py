@@ -13,6 +13,7 @@ from backtrail.kernel import Counters, Search, Store
 from backtrail.kernel.plugging.authors import Authors
 from backtrail.model import Checker, Job, Problem, Progress, Rewritten
 from backtrail.model.job import Goal
+from backtrail.running.collector import collector_paused
 from backtrail.running.limits import Limits
 from backtrail.running.shifting import near_zero
 
@@ -164,6 +165,8 @@ class Run(Job):
             search.node_limit = min(self._limits.nodes, 1 << 62)
         complete = False
         try:
+            with collector_paused():
+                search.start()
             while search.next_solution():
                 if first_only and self.found:
                     self.found += 1
