@@ -81,7 +81,7 @@ class Bounding(Propagator):
         slack = certificate.slack(most)
         if slack < 0:
             atoms = self._note_atoms(store, program, certificate, self._ceiling(store))
-            store.fail(self._notes.add(store, atoms, min(-slack - 1, _NEEDED - 1), 0))
+            store.fail(self._notes.add(store, atoms, min(-slack - 1, _NEEDED - 1)))
             return
         if slack < _NEEDED:
             self._fix_by_reduced_cost(store, program, certificate, slack)

@@ -130,13 +130,13 @@ class HallIntervals(Propagator):
             _relink(full, low + 1, free, free)
             slack = room[free] - (points[free] - points[end])
             if slack < 0:
-                store.fail(self._notes.add(store, -1, points[end] - 1, 0))
+                store.fail(self._notes.add(store, -1, points[end] - 1))
                 return
             if hall[low] > low:
                 beyond = _root(hall, hall[low])
                 _relink(hall, low, beyond, beyond)
                 var, value = self.scope[index], points[beyond]
-                token = self._notes.add(store, index, value - 1, 0)
+                token = self._notes.add(store, index, value - 1)
                 if not store.enforce(le(var, -value) if self._mirrored else ge(var, value), token):
                     return
             if slack == 0:

@@ -110,6 +110,6 @@ class EnergyCheck(Propagator):
             needed = energy - self._sure_by_release[task]
             if needed > store.min(self._capacity) * (end - begin):
                 least = min((needed - 1) // (end - begin), store.max(self._capacity)) + 1
-                token = self._notes.add(store, begin, end, 0)
+                token = self._notes.add(store, begin, end)
                 if not store.set_min(self._capacity, least, token):
                     return
