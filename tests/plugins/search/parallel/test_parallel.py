@@ -449,6 +449,8 @@ class TestDask(Everywhere):
         assert bt.Solver(queens(6), scheduler=address, options=FEW_PARTS).count() == 4
 
     def test_a_scheduler_that_is_not_there(self):
+        # First, or it loads its settings inside the block below, which takes them away at its end.
+        pytest.importorskip("distributed")
         import dask
 
         with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": 0.1}):
