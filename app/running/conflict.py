@@ -1,11 +1,13 @@
 """Why there is no solution: a minimal set of constraints that conflict."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
-from backtrail.model import Checker, Expr, Job, Origin, variables_of
+from backtrail.model import Checker, Expr, Job, Origin, Var, variables_of
 from backtrail.model.wording.origin import described
+from backtrail.running.near_misses import NearMisses
 
 
 class Conflict(list[Expr]):
@@ -24,25 +26,35 @@ def minimal_conflict(job: Job) -> Conflict | None:
     """None if the job's problem has a solution.
 
     Constraints are dropped in ever smaller blocks for as long as the rest still conflict. That
-    takes about k log(n) runs for a conflict of k among n constraints.
+    takes about k log(n) runs for a conflict of k among n constraints, less those that near misses
+    show to be needed.
     """
-    kept = list(job.problem.constraints)
-    if not _conflict(job, kept):
+    constraints = job.problem.constraints
+    if _solution(job, constraints, {}) is not None:
         return None
-    block = len(kept)
-    while block > 0:
-        start = 0
-        while start < len(kept):
-            rest = kept[:start] + kept[start + block :]
-            if _conflict(job, rest):
-                kept = rest
+    misses = NearMisses(constraints, job.poll)
+    latest: dict[Var, Any] = {}
+    size = len(constraints)
+    while size > 0:
+        waiting = [number for number in sorted(misses.kept) if number not in misses.needed]
+        while waiting:
+            block, waiting = waiting[:size], waiting[size:]
+            rest = sorted(misses.kept.difference(block))
+            solution = _solution(job, [constraints[number] for number in rest], latest)
+            if solution is None:
+                misses.kept.difference_update(block)
             else:
-                start += block
-        block = 0 if block == 1 else (block + 1) // 2
-    return Conflict(kept, job.problem.origins)
+                latest.update(solution)
+                misses.learn(block, solution)
+                waiting = [number for number in waiting if number not in misses.needed]
+        size = 0 if size == 1 else (size + 1) // 2
+    return Conflict([constraints[number] for number in sorted(misses.kept)], job.problem.origins)
 
 
-def _conflict(job: Job, constraints: Sequence[Expr]) -> bool:
+def _solution(
+    job: Job, constraints: Sequence[Expr], near: Mapping[Var, Any]
+) -> dict[Var, Any] | None:
+    """Values for the variables of these constraints. Near an earlier solution, they break less."""
     job.poll()
     used = set(variables_of(*constraints))
     variables = [var for var in job.problem.variables if var in used or not var.domain]
@@ -52,9 +64,9 @@ def _conflict(job: Job, constraints: Sequence[Expr]) -> bool:
         constraints=constraints,
         objective=None,
         key_count=len(variables),
-        hints={},
+        hints={"hint": {var: near[var] for var in variables if var in near}},
     )
     for assignment in job.part(problem).solutions():
         Checker(problem).check(assignment)
-        return False
-    return True
+        return dict(zip(variables, assignment, strict=True))
+    return None

@@ -45,3 +45,33 @@ def test_an_empty_domain_needs_no_constraint():
 def test_a_limit_gives_no_explanation():
     with pytest.raises(bt.Incomplete):
         bt.Solver(queens(3)).explain(time_limit=0)
+
+
+class Solves:
+    def __init__(self):
+        self.count = 0
+
+    @bt.hookimpl
+    def on_setup(self, search):
+        self.count += 1
+
+
+def test_a_long_conflict_needs_no_solve_for_each_of_its_constraints():
+    model, solves = bt.Model(), Solves()
+    x = model.vars("x", 61, ["red", "blue"])
+    model.add(x[i - 1] != x[i] for i in range(61))
+    assert len(bt.Solver(model, use=[solves]).explain()) == 61
+    assert solves.count < 40
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_conflicts_among_sums_and_partial_terms_are_minimal(seed):
+    rng, model = random.Random(seed), bt.Model()
+    x = [model.var(f"x{i}", rng.sample(range(-2, 4), 3)) for i in range(5)]
+    while not conflict(model.constraints):
+        a, b, c = rng.sample(x, 3)
+        model.add(rng.choice([a + b <= c + 2, a // b != c, (a == 1) | (b > c), a != b]))
+    model.add(model.constraints[0])
+    found = bt.Solver(model).explain()
+    assert conflict(found)
+    assert not any(conflict(found[:i] + found[i + 1 :]) for i in range(len(found)))
