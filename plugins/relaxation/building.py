@@ -12,6 +12,7 @@ from backtrail.kernel import TRUE, PluginError, Search
 from backtrail.toolkit import FlatLinear, FlatProblem, Objective, Point, Row, Sum
 
 from .constraint_rows import rows_of
+from .flags import flagged_atoms
 from .lp.columns import Columns
 from .lp.inequality import MAX_REACH, Inequality
 from .lp.program import Program, exact
@@ -29,23 +30,25 @@ class Building:
         self.waiting: list[Inequality] = []
         self.separators: list[Separator] = []
         self._search = search
-        self._store = search.store
-        self._columns = Columns(search.store)
+        self._store = store = search.store
+        self._columns = Columns(store, flagged_atoms(store, store.shared(FlatProblem).clauses))
         self._rows: list[Inequality] = []
 
     def run(self) -> Program | None:
         """At level 0. None if there is nothing to relax, or if the cost could overflow."""
         store, columns = self._store, self._columns
         flat, objective = store.shared(FlatProblem), store.shared(Objective)
-        costs: dict[int, int] = {}
+        columns.encode_flagged()
+        terms: list[tuple[int, int]] = []
         offset, reach = objective.terms.constant, 0
         for var, weight in objective.terms.weights.items():
             if store.is_fixed(var):
                 offset += weight * int(store.min(var))
             else:
-                costs[columns.of_variable(var)] = weight
+                terms.append((var, weight))
                 reach += abs(weight) * int(max(-store.min(var), store.max(var)))
-        if reach >= MAX_REACH:
+        cost = columns.terms_of(Row(terms, (), None, None))
+        if cost is None or reach >= MAX_REACH:
             return None
         for relation in flat.linear:
             if relation is not objective.definition:
@@ -63,7 +66,7 @@ class Building:
         for var in objective.total.weights:  # its own bound would only make the program degenerate
             if columns.has_variable(var):
                 columns.stop_tracking(columns.of_variable(var))
-        program = Program(self._search, columns, costs, offset)
+        program = Program(self._search, columns, cost[0], offset + cost[1])
         program.add(self._rows)
         return program
 
@@ -94,8 +97,7 @@ class Building:
                 self._add(item, self._rows)
             elif callable(item):
                 self.separators.append(item)
-                for var in variables:
-                    self._columns.of_variable(var)
+                self._columns.terms_of(Row([(var, 1) for var in variables], (), None, None))
             else:
                 raise PluginError(
                     f"the plugin {make.answered_by} gave {item!r} in make_rows: "

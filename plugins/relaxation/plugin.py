@@ -28,6 +28,7 @@ _WITH_GLOBALS: Final = 4  # times later it starts, since their rows are seldom t
 _NO_SUM: Final = 4  # times later again with no cost, or with one such as a makespan
 _NEAR: Final = 0.02  # a relative gap that branching on the relaxation is likely to close
 _NEAR_SHARE: Final = 15.0
+_UNDECIDED_SHARE: Final = 0.5  # with no cost, while the program may yet have no solution
 _LEAST_SHARE: Final = 0.02
 _FAIR_PART: Final = 20  # one in so many
 _FADING: Final = 0.85
@@ -164,6 +165,8 @@ class Relaxation:
         return (bound - before) * _FAIR_PART > best - before
 
     def _deserved(self) -> float:
+        if not self._objective.sign and self._working is not None and not self._working.is_whole:
+            return _UNDECIDED_SHARE
         cost: float | None = None if self._working is None else self._working.root_cost
         if cost is None:  # it is not solved yet, and there is only its bound so far to go by
             cost = float(self._objective.bound or 0)

@@ -27,6 +27,7 @@ class Working:
     ):
         self.program = program
         self.root_cost: float | None = None  # of the latest point at level 0
+        self.is_whole = False  # whether a point at level 0 has met the rows that wait, too
         self._search = search
         self._store = search.store
         self._objective = search.store.shared(Objective)
@@ -67,7 +68,10 @@ class Working:
         self._objective.relaxed = {var: point[column] for var, column in variables.items()}
         if self._rounds > 10 * _MAX_ROUNDS:
             return False
-        return self._separation.add_missing_rows() or self._cut(before, self.root_cost)
+        if self._separation.add_missing_rows():
+            return True
+        self.is_whole = True
+        return self._cut(before, self.root_cost)
 
     def _cut(self, before: float | None, cost: float) -> bool:
         work = self._store.work

@@ -24,9 +24,7 @@ class _Point:
         self._program = program
 
     def value(self, var: int) -> float:
-        program = self._program
-        column = program.columns.of_variable(var)
-        return program.point[column] if column >= 0 else float(program.store.min(var))
+        return self._program.columns.value_in(var, self._program.point)
 
     def truth(self, atom: int) -> float:
         return self._program.columns.truth_in(atom, self._program.point)

@@ -10,7 +10,7 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from backtrail.kernel import EQ, GE, LE, NE, Store, eq, ge, negate, op_of, value_of, var_of
+from backtrail.kernel import EQ, GE, LE, NE, Store, eq, ge, ne, negate, op_of, value_of, var_of
 from backtrail.toolkit import Row
 
 _MAX_ENCODED: Final = 400  # values of a variable
@@ -21,14 +21,18 @@ _UNTRACKED: Final = 2  # its bounds stay as they were at level 0
 
 @final
 class Columns:
-    """``lows`` and ``highs`` are their bounds at level 0, where all columns are made."""
+    """``lows`` and ``highs`` are their bounds at level 0, where all columns are made.
 
-    def __init__(self, store: Store) -> None:
+    A variable among ``flags`` has no column: it is the truth of its atom.
+    """
+
+    def __init__(self, store: Store, flags: dict[int, int]) -> None:
         self.count: i64 = 0
         self.lows = vec[i64]()
         self.highs = vec[i64]()
         self.ties: list[Row] = []  # rows that define new columns, and are yet to be added
         self._store = store
+        self._flags = flags
         self._kinds = vec[i64]()
         self._subjects = vec[i64]()  # the variable or the atom
         self._by_var: dict[int, int] = {}
@@ -42,19 +46,21 @@ class Columns:
         """The row's sum as weights on columns, and a constant."""
         weights: dict[int, int] = {}
         constant = 0
-        for var, weight in row.terms:
-            column = self.of_variable(var)
-            if column < 0:
-                return None
-            weights[column] = weights.get(column, 0) + weight
-        for atom, weight in row.atoms:
-            column, factor, offset = self._truth(atom)
+        parts = [(self._value(var), weight) for var, weight in row.terms]
+        parts += [(self._truth(atom), weight) for atom, weight in row.atoms]
+        for (column, factor, offset), weight in parts:
             if column < 0 and factor:
                 return None
             constant += weight * offset
             if factor:
                 weights[column] = weights.get(column, 0) + weight * factor
         return weights, constant
+
+    def encode_flagged(self) -> None:
+        """Call it first, so that atoms at the edges of these domains find the values' columns."""
+        for atom in self._flags.values():
+            if op_of(atom) == EQ:
+                self._truth(atom)
 
     def of_variable(self, var: int) -> int:
         if var not in self._by_var:
@@ -103,6 +109,12 @@ class Columns:
         for column in range(self.count):
             self.lows[column], self.highs[column] = self.low(column), self.high(column)
 
+    def value_in(self, var: int, point: vec[float]) -> float:
+        column, factor, offset = self._value(var)
+        if column < 0:
+            return float(self._store.min(var))
+        return float(offset) + float(factor) * point[column]
+
     def truth_in(self, atom: int, point: vec[float]) -> float:
         column, factor, offset = self._truth(atom)
         return float(offset) + (float(factor) * point[column] if column >= 0 else 0.0)
@@ -126,6 +138,12 @@ class Columns:
         self.count += 1
         return self.count - 1
 
+    def _value(self, var: int) -> tuple[int, int, int]:
+        """In the form of ``_truth``."""
+        if var in self._flags:
+            return self._truth(self._flags[var])
+        return self.of_variable(var), 1, 0
+
     def _truth(self, atom: int | tuple[int, ...]) -> tuple[int, int, int]:
         """As factor·column + offset. The column is -1 if the factor is 0, or if there is none."""
         if atom in self._by_atom:
@@ -140,6 +158,13 @@ class Columns:
             column, factor, offset = self._truth(negate(atom))
             return column, -factor, 1 - offset
         var, value = int(var_of(atom)), int(value_of(atom))
+        if var in self._flags:
+            if_unset, if_set = (
+                (value == 0, value == 1) if op_of(atom) == EQ else (value < 1, value < 2)
+            )
+            if if_unset == if_set:
+                return -1, 0, int(if_set)
+            return self._truth(self._flags[var] if if_set else negate(self._flags[var]))
         own = self.of_variable(var)
         if own < 0:
             return -1, 1, 0
@@ -152,6 +177,8 @@ class Columns:
             return (own, 1, -low) if value == high else (own, -1, high)
         if op_of(atom) == EQ and var in self._encoded:  # and it has no column for this value
             return -1, 0, 0
+        if var in self._encoded and value in (low + 1, high):
+            return self._truth(eq(var, high) if value == high else ne(var, low))
         if self.is_closed:
             return -1, 1, 0
         if op_of(atom) == EQ and self._store.size(var) <= _MAX_ENCODED:

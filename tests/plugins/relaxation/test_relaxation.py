@@ -242,3 +242,42 @@ def test_verdicts_agree_with_brute_force_with_no_objective(use):
         assert result.status == ("satisfiable" if all_solutions(model) else "unsatisfiable")
         verdicts.add(result.status)
     assert len(verdicts) == 2
+
+
+def sums_of_conditions(rng):
+    model = bt.Model()
+    x = [model.var(f"x{i}", rng.sample(range(-1, 5), rng.randint(3, 4))) for i in range(4)]
+    flag = model.var("flag", range(2))
+
+    def condition():
+        var, value = rng.choice(x), rng.randint(-1, 4)
+        return rng.choice([var == value, var != value, var >= value, var <= value])
+
+    def total(count):
+        terms = [flag, rng.choice(x), *(condition() for _ in range(count))]
+        return bt.weighted_sum([rng.randint(-5, 5) for _ in terms], terms)
+
+    model.add(flag == condition(), total(4) <= 1, total(4) <= 2, (total(2) >= 0) | condition())
+    model.minimize(total(6))
+    return model
+
+
+@pytest.mark.parametrize("use", [["chronological"], ["learning", *BRANCHING]])
+def test_sums_of_conditions_agree_with_brute_force(use):
+    rows = Rows()
+    for seed in range(30):
+        model = sums_of_conditions(Random(seed))
+        assert_optimum(model, use=["debug", "relaxation", *use, rows], **ALONE)
+    assert len(rows.seen) > 50
+
+
+def test_a_shortage_among_named_shifts_is_refuted_at_level_0():
+    model = bt.Model()
+    shift = model.array("shift", (15, 14), ["off", "early", "late", "night"])
+    for name in ("early", "late", "night"):
+        model.add((shift == name).sum(axis=0) == 3)
+    model.add((shift != "off").sum(axis=1) <= [9] * 5 + [8] * 10)
+    model.add((shift[:, :-1] == "night").implies(shift[:, 1:] != "early"))
+    solver = bt.Solver(model, options=AT_ONCE)
+    assert solver.solve(node_limit=100).status == "unsatisfiable"
+    assert solver.stats.nodes == 0
