@@ -22,8 +22,9 @@ _OPTIONS = {
     "presolve": "off",  # it would lose the basis from call to call
     "solver": "simplex",
     "simplex_strategy": 1,  # dual, on one thread
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing to set up
 }
+# Steepest edge takes far fewer steps from a cold start, but its weights cost much after new rows.
+_PRICING, _DEVEX, _STEEPEST_EDGE = "simplex_dual_edge_weight_strategy", 1, 2
 
 
 class Highs:
@@ -34,6 +35,8 @@ class Highs:
         self._highs = make()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
+        self._highs.setOptionValue(_PRICING, _STEEPEST_EDGE)
+        self._is_cold = True
         self.iterations = 0  # of the latest call
 
     def add_columns(self, costs: list[float], lows: list[float], highs: list[float]) -> None:
@@ -63,6 +66,9 @@ class Highs:
         highs.run()
         self.iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         outcome = _OUTCOMES.get(highs.getModelStatus(), FAILED)
+        if self._is_cold and outcome != UNFINISHED:
+            self._is_cold = False
+            highs.setOptionValue(_PRICING, _DEVEX)
         if outcome == FAILED:
             highs.clearSolver()
         return outcome
