@@ -15,6 +15,7 @@ from backtrail.toolkit import Objective, Sideline
 
 from ..dice import Dice
 from .arms import Arm, choose
+from .deciding import deciding
 from .guide import Guide
 from .schedules import Schedule
 from .variables import Variables
@@ -42,16 +43,18 @@ class Explorer:
         self._side: Search = owner.job.side_search(use, {"learning": {"adaptive": False}})
         self._side.start()
         self._objective = self._side.store.shared(Objective)
-        self._arms = self._make_arms()
+        self._arms: list[Arm] = []
         self._stale = 0
         self._descent = 0  # the work of following a whole solution
 
     def adopt(self, values: list[int], cost: int) -> bool:
         """Make the main search's solution the base, if it is better. False if there is no base."""
         if self.cost is None or cost < self.cost:
-            before = self._side.store.work
+            before, is_first = self._side.store.work, self.cost is None
             self._pass(lambda: list(map(eq, range(len(values)), values)), cost, 1 << 40, True)
             self._descent, self._stale = self._side.store.work - before, 0
+            if is_first and self.cost is not None:
+                self._arms = self._make_arms(self.cost)
         return self.cost is not None and bool(self._arms)
 
     def explore(self) -> None:
@@ -69,15 +72,19 @@ class Explorer:
     def _allowed(self) -> int:
         return self._conflicts + self._conflicts * self._stale // _PATIENT
 
+    def _begin(self, most: int) -> bool:
+        """Start a pass with nothing held. False if propagation shows that none costs so little."""
+        self._objective.best = most + 1
+        self._side.new_pass()
+        self._schedule.release()
+        return self._side.store.propagate()
+
     def _pass(self, hold: Callable[[], list[int]], most: int, work: int, takes_first: bool) -> bool:
         """Look for solutions that cost at most so much. True if none is left."""
         side, store, main = self._side, self._side.store, self._main
         before = store.work
-        self._objective.best = most + 1
-        side.new_pass()
-        self._schedule.release()
         self._guide.ends_at = side.counters.conflicts + self._allowed()
-        is_open = store.propagate()
+        is_open = self._begin(most)
         if not is_open and self.cost is not None and most < self.cost:
             self.is_optimal = most == self.cost - 1
         is_open = is_open and self._guide.hold(store, hold(), _BATCHES)
@@ -100,9 +107,10 @@ class Explorer:
         self._schedule = Schedule(side, self._random)
         return self._schedule.starts
 
-    def _make_arms(self) -> list[Arm]:
+    def _make_arms(self, cost: int) -> list[Arm]:
         store, schedule = self._side.store, self._schedule
         problem, dice = self._side.problem, Dice(self._random)
+        self._begin(cost)
         arms: list[Arm] = []
         if hint := problem.hints.get("lns"):
             if named := self._open(hint["variables"]):
@@ -119,6 +127,9 @@ class Explorer:
         phases = problem.hints.get("search-annotations", {}).get("phases", ())
         decisions = self._open([var for phase in phases for var in phase[0]])
         decisions = decisions or self._open(problem.variables[: problem.key_count])
+        fewer = deciding(self._side, decisions, self.values, partial(self._begin, cost))
+        decisions = fewer if len(fewer) > 2 else decisions
+        self._begin(cost)
         if len(decisions) > 2:
             variables = Variables(self._side, decisions, dice)
             mostly_flags = 2 * sum(store.size(var) == 2 for var in decisions) > len(decisions)

@@ -1,9 +1,11 @@
+from itertools import permutations
 from random import Random
 
 import pytest
 from optimising import GLOBALS, assert_optimum, random_global, random_linear, random_penalties
 
 import backtrail as bt
+from backtrail.plugins.search.local.neighbourhoods import explorer
 
 EAGER = {"preset": "mac", "use": ["lns"], "options": {"lns": {"after": 0, "share": 50.0}}}
 
@@ -51,3 +53,25 @@ def test_a_solution_that_the_main_search_rules_out_is_not_reported():
     model = one_machine(bt.no_overlap)
     result = bt.Solver(model, **{**EAGER, "use": ["lns", NoEarlyStart]}).solve(node_limit=800)
     assert result["s[9]"] >= 20
+
+
+@pytest.mark.parametrize("order", list(permutations(["bin", "load", "excess"])))
+def test_it_holds_no_variable_that_follows_from_the_others(order, monkeypatch):
+    model, rng, held = bt.Model(), Random(0), set()
+    shapes = {"bin": (24, range(4)), "load": (4, range(300)), "excess": (4, range(300))}
+    made = {name: model.vars(name, *shapes[name]) for name in order}
+    sizes = [rng.randint(3, 20) for _ in made["bin"]]
+    model.add(bt.bin_packing(made["bin"], sizes, made["load"]))
+    for load, excess in zip(made["load"], made["excess"], strict=True):
+        model.add(excess == abs(load - 60))
+    model.minimize(sum(excess * excess for excess in made["excess"]))
+    real = explorer.deciding
+
+    def deciding(side, *rest):
+        found = real(side, *rest)
+        held.update(side.problem.variables[var].name for var in found)
+        return found
+
+    monkeypatch.setattr(explorer, "deciding", deciding)
+    bt.Solver(model, **EAGER).solve(node_limit=300)
+    assert held == {var.name for var in made["bin"]}
