@@ -11,11 +11,11 @@ from typing import Any, Final, final
 from backtrail.kernel import TRUE, PluginError, Search
 from backtrail.toolkit import FlatLinear, FlatProblem, Objective, Point, Row, Sum
 
-from .constraint_rows import rows_of
-from .flags import flagged_atoms
+from .constraint_rows import rows_of, waiting_rows_of
 from .lp.columns import Columns
 from .lp.inequality import MAX_REACH, Inequality
 from .lp.program import Program, exact
+from .repeats import equal_variables, flagged_atoms
 
 Separator = Callable[[Point], Iterable[Row]]
 
@@ -31,7 +31,9 @@ class Building:
         self.separators: list[Separator] = []
         self._search = search
         self._store = store = search.store
-        self._columns = Columns(store, flagged_atoms(store, store.shared(FlatProblem).clauses))
+        flat, definition = store.shared(FlatProblem), store.shared(Objective).definition
+        equals = equal_variables(store, [row for row in flat.linear if row is not definition])
+        self._columns = Columns(store, flagged_atoms(store, flat.clauses), equals)
         self._rows: list[Inequality] = []
 
     def run(self) -> Program | None:
@@ -92,7 +94,11 @@ class Building:
     def _add_constraint(self, constraint: Any, variables: list[int]) -> None:
         make = self._search.hook("make_rows")
         made = make.call(self._search, constraint, list(variables))
-        for item in rows_of(self._search, constraint, variables) if made is None else made:
+        if made is None:
+            made = rows_of(self._search, constraint, variables)
+            for row in waiting_rows_of(self._store, constraint, variables):
+                self._add(row, self.waiting)
+        for item in made:
             if isinstance(item, Row):
                 self._add(item, self._rows)
             elif callable(item):

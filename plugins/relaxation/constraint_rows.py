@@ -82,6 +82,20 @@ def rows_of(search: Search, constraint: Any, variables: list[int]) -> Iterable[A
     return []
 
 
+def waiting_rows_of(store: Store, constraint: Any, variables: list[int]) -> Iterator[Row]:
+    """Many rows of which few are tight: the flag that an element picks is equal to its result."""
+    if type(constraint) is not Element or constraint.operator != "element":
+        return
+    result, index, items = variables[0], variables[1], variables[2:]
+    for at in store.values(index) if _are_small(store, [index]) else ():
+        item = items[at]
+        if store.max(item) - store.min(item) == 1:
+            for one, other in ((result, item), (item, result)):
+                most = store.max(one) - store.min(other)
+                if most > 0:
+                    yield Row([(one, 1), (other, -1)], [(eq(index, at), most)], None, most)
+
+
 def _are_small(store: Store, variables: Sequence[int]) -> bool:
     sizes = [store.size(var) for var in variables]
     return max(sizes, default=0) <= _MAX_VALUES and sum(sizes) <= _MAX_ATOMS

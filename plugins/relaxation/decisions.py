@@ -5,6 +5,7 @@ from math import floor
 from mypy_extensions import i64
 
 from backtrail.kernel import Search, eq, var_of
+from backtrail.toolkit import Objective
 
 from .lp.program import Program
 
@@ -27,11 +28,12 @@ def split(program: Program, column: i64, up: bool) -> i64:
 
 def as_decisions(program: Program) -> list[int]:
     """Fix each variable at its value in a point with no fractions, the raised ones first."""
-    columns = program.columns
+    store = program.store
+    total = store.shared(Objective).total.weights
     raised: list[int] = []
     rest: list[int] = []
-    for var, column in columns.variables().items():
-        if columns.is_tracked(column) and columns.low(column) < columns.high(column):
-            value = floor(program.point[column] + 0.5)
-            (raised if value > columns.low(column) else rest).append(eq(var, value))
+    for var, near in program.columns.values_in(program.point).items():
+        if not store.is_fixed(var) and var not in total:
+            value = floor(near + 0.5)
+            (raised if value > store.min(var) else rest).append(eq(var, value))
     return raised + rest

@@ -16,6 +16,8 @@ from .lp.program import Program
 from .state import Relaxed
 
 _CONFLICTS: Final = 15  # in one dive
+_STEP_WORK: Final = 200_000  # what a step may take on average, for a turn to wait for its dive
+_GRACE: Final = 5  # steps
 
 
 class RelaxationDives:
@@ -38,6 +40,7 @@ class RelaxationDives:
     def on_setup(self, search: Search) -> None:
         self._relaxed, self._random = search.store.shared(Relaxed), Random(search.seed)
         self._ends_at, self._wait, self._pause = -1, 0, 0
+        self._relaxed.dive_is_due = True
 
     @hookimpl
     def branch(self, search: Search) -> int | None:
@@ -54,7 +57,13 @@ class RelaxationDives:
             self._wait -= 1
             if self._wait < 0:
                 self._ends_at, self._solutions = conflicts + _CONFLICTS, search.solution_count
-        return self._nearest_up(search, program) if self._ends_at >= 0 else None
+                self._relaxed.dive_is_due = False
+                self._relaxed.dive_until = search.store.work + _GRACE * _STEP_WORK
+        if self._ends_at < 0:
+            self._relaxed.dive_until = 0
+            return None
+        self._relaxed.dive_until += _STEP_WORK
+        return self._nearest_up(search, program)
 
     def _nearest_up(self, search: Search, program: Program) -> int | None:
         chosen: i64 = -1
@@ -63,7 +72,7 @@ class RelaxationDives:
             fraction = program.fraction(column)
             if fraction > 0.0 and can_split(search, program, column):
                 score = fraction + 0.1 * self._random.random()
-                if score > best:
+                if score > best and not program.columns.is_encoded(column):  # its values will do
                     chosen, best = column, score
         search.store.tick(program.columns.count >> 3)
         return None if chosen < 0 else split(program, chosen, True)

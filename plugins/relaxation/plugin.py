@@ -1,6 +1,6 @@
 """A linear relaxation that bounds the objective, under a budget.
 
-It starts once plain search has worked for about as long as building it will take. It then takes
+It starts once search has worked for about as long as building it will take. It then takes
 turns with plain search, and in its own it is solved at every node. Its share of the work grows
 with the part of the gap that it closes at level 0, and fades while its turns bring nothing.
 
@@ -22,8 +22,9 @@ from .state import Relaxed
 
 _WORK_PER_ENTRY: Final = 30  # to build the program
 _FIRST_TURN: Final = 6  # times the work before it
+_TO_END_A_DIVE: Final = 4  # times longer the first turn may be
 _SHARES: Final = {0.75: 6.0, 0.5: 2.0, 0.25: 0.5, 0.02: 0.15}  # by the part of the gap closed
-_WORTH_BRANCHING: Final = 0.5  # a share; with less, the first turn ends at level 0
+_WORTH_BRANCHING: Final = 0.5  # a share; with less, the first turn ends after one dive
 _WITH_GLOBALS: Final = 4  # times later it starts, since their rows are seldom tight
 _NO_SUM: Final = 4  # times later again with no cost, or with one such as a makespan
 _NEAR: Final = 0.02  # a relative gap that branching on the relaxation is likely to close
@@ -38,7 +39,7 @@ _MOST_FADED: Final = 0.2
 @mypyc_attr(native_class=False)
 @attrs.frozen
 class RelaxationOptions:
-    after: int = option(1_000_000, "The work of plain search before it starts.", minimum=0)
+    after: int = option(1_000_000, "The work of all search before it starts.", minimum=0)
     share: float = option(1.0, "A factor on its share of the work.", minimum=0.01)
     cuts: bool = option(True, "Add cuts that hold because the variables are integers.")
 
@@ -58,11 +59,13 @@ class Relaxation:
         self._bounding: Bounding
         self._working: Any = None
         self._due: i64 = 0  # the credit at which its next turn begins
+        self._starts_at: i64 = 0  # the work of all methods at which its first turn begins
         self._overdraft: i64 = 0  # how far past its credit the current turn may go
         self._applies = False
         self._in_turn = False
         self._plain_bound = 0  # what propagation alone knew
         self._known: tuple[int | None, int | None] = (None, None)  # at the start of the turn
+        self._judged_by: int | None = None  # the best cost when its share was last set
         self._fading = 1.0
 
     @hookimpl(tryfirst=True)
@@ -100,17 +103,41 @@ class Relaxation:
             return
         self._relaxed.program = None
         if not self._in_turn:
-            if effort.credit() >= self._due and (self._working is not None or search.floor == 0):
+            if self._working is not None and self._judged_by != self._objective.best:
+                self._judge(effort)
+            if self._is_due(search, effort):
                 self._begin(search, effort)
-        elif effort.credit() < -self._overdraft:
+        elif self._is_over(search, effort):
             self._end(effort)
         if self._in_turn and self._working is None and search.store.level == 0:
             self._build(search, effort)
         if self._in_turn and self._working is not None and not search.store.failed:
             if self._working.is_settled() and self._working.program.outcome == OPTIMAL:
                 self._relaxed.program = self._working.program
-                if self._overdraft and self._objective.sign and self._deserved() < _WORTH_BRANCHING:
+                if self._overdraft and self._objective.sign and not self._is_worth_a_tree(search):
                     self._overdraft = 0
+
+    def _is_due(self, search: Search, effort: Effort) -> bool:
+        if self._working is not None:
+            return effort.credit() >= self._due
+        return search.floor == 0 and search.store.work >= self._starts_at and effort.credit() >= 0
+
+    def _is_worth_a_tree(self, search: Search) -> bool:
+        """A poor solution makes any bound look weak, so a bound that gained anything gets a dive."""
+        bound = self._bounding.root_bound
+        if bound is not None and bound > self._plain_bound:
+            if self._relaxed.dive_is_due or self._is_diving(search):
+                return True
+        return self._deserved() >= _WORTH_BRANCHING
+
+    def _is_diving(self, search: Search) -> bool:
+        return search.store.work < self._relaxed.dive_until
+
+    def _is_over(self, search: Search, effort: Effort) -> bool:
+        debt = -effort.credit()
+        if self._overdraft < debt <= _TO_END_A_DIVE * self._overdraft and self._is_diving(search):
+            return self._deserved() < _WORTH_BRANCHING
+        return debt > self._overdraft
 
     def _wait(self, search: Search) -> None:
         flat = search.store.shared(FlatProblem)
@@ -122,6 +149,7 @@ class Relaxation:
         is_sum = term_count > (1 if flat.constraints else 0)
         self._effort = Effort(search.store, self._options.share / (1 if is_sum else _NO_SUM))
         self._due = after + _WORK_PER_ENTRY * size if after else 0
+        self._starts_at = search.store.work + i64(min(float(self._due) / self._effort.share, 1e18))
 
     def _begin(self, search: Search, effort: Effort) -> None:
         effort.begin()
@@ -151,8 +179,14 @@ class Relaxation:
         effort.end()
         self._in_turn = False
         self._fading = 1.0 if self._has_paid() else max(self._fading * _FADING, _MOST_FADED)
-        effort.share = self._options.share * self._fading * self._deserved()
+        self._judge(effort)
         self._due = max(self._options.after, effort.spent // 3)
+
+    def _judge(self, effort: Effort) -> None:
+        """Also after each solution, since the same bound closes more of a smaller gap."""
+        effort.credit()  # what it has earned so far, at the old rate
+        effort.share = self._options.share * self._fading * self._deserved()
+        self._judged_by = self._objective.best
 
     def _has_paid(self) -> bool:
         """Whether the turn brought a solution or a bound; once level 0 is solved, a fair one."""

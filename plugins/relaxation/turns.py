@@ -16,6 +16,7 @@ from .lp.program import Program
 _STALLED_ROUNDS: Final = 4  # of cuts in a row that gained little, after which they rest
 _LITTLE: Final = 0.003  # of the gap that is left
 _MAX_ROUNDS: Final = 60  # on one visit to level 0
+_CUT_WORK: Final = 2_000_000  # on one visit, after which search has a go: a dive may do more
 _ROUNDS_IN_TREE: Final = 3
 _MAX_CALLS_IN_TREE: Final = 2  # to finish one solve
 
@@ -36,6 +37,7 @@ class Working:
         self._node: i64 = -1
         self._changes: i64 = -1  # the length of the trail when the program was last solved
         self._rounds: i64 = 0  # at this node
+        self._cut_work: i64 = 0  # the same
         self._stalled: i64 = 0
         self._cuts = cuts
         self._rests_until: i64 = 0  # the work after which cuts are tried again
@@ -47,7 +49,7 @@ class Working:
         store, counters = self._store, self._search.counters
         node = counters.nodes + counters.conflicts + counters.restarts + self._search.solution_count
         if node != self._node:
-            self._node, self._changes, self._rounds = node, -1, 0
+            self._node, self._changes, self._rounds, self._cut_work = node, -1, 0, 0
         if self._changes == store.change_count and not self._wants_more():
             return True
         self._changes = store.change_count
@@ -64,8 +66,7 @@ class Working:
         if not at_root:
             return self._rounds <= _ROUNDS_IN_TREE and self._separation.add_missing_rows()
         before, self.root_cost = self.root_cost, self.program.cost()
-        variables, point = self.program.columns.variables(), self.program.point
-        self._objective.relaxed = {var: point[column] for var, column in variables.items()}
+        self._objective.relaxed = self.program.columns.values_in(self.program.point)
         if self._rounds > 10 * _MAX_ROUNDS:
             return False
         if self._separation.add_missing_rows():
@@ -75,14 +76,16 @@ class Working:
 
     def _cut(self, before: float | None, cost: float) -> bool:
         work = self._store.work
-        if not self._cuts or work < self._rests_until:
+        if not self._cuts or work < self._rests_until or self._cut_work > _CUT_WORK:
             return False
         best = self._objective.best
         gap = abs(cost) / 10 + 1 if best is None else min(best - cost, abs(cost) / 10 + 1)
         gained = before is None or cost - before > _LITTLE * gap
         self._stalled = 0 if gained else self._stalled + 1
         if self._stalled <= _STALLED_ROUNDS and self._rounds < _MAX_ROUNDS:
-            if self._separation.add_cuts():
+            has_added = self._separation.add_cuts()
+            self._cut_work += self._store.work - work
+            if has_added:
                 return True
         self._rest *= 2
         self._rests_until, self._stalled = work * self._rest, 0

@@ -9,6 +9,7 @@ from .rounding import Combination
 _UNIT: Final = 1 << 44  # the weight that the fractional column gets
 _AWAY: Final = 0.02  # from an integer
 _MAX_CUTS: Final = 60
+_MAX_DENSE: Final = 4  # cuts in a row that are too long to keep, after which the rest will be too
 
 
 def gomory_cuts(program: Program) -> list[Inequality]:
@@ -18,6 +19,7 @@ def gomory_cuts(program: Program) -> list[Inequality]:
         if 0 <= column < program.columns.count and _AWAY < program.fraction(column) < 1 - _AWAY:
             places.append((abs(program.fraction(column) - 0.5), place))
     cuts: list[Inequality] = []
+    longest, dense = 100 + program.columns.count // 10, 0
     for _, place in sorted(places)[:_MAX_CUTS]:
         combination = Combination(program)
         program.store.tick(300 + len(program.rows))
@@ -26,6 +28,9 @@ def gomory_cuts(program: Program) -> list[Inequality]:
                 row = program.rows[number]
                 combination.add(row, round(float(weight) * row.scale * _UNIT))
         cut = combination.rounded(combination.measured(), _UNIT)
-        if cut is not None:
+        if cut is not None and len(cut.columns) <= longest:
             cuts.append(cut)
+            dense = 0
+        elif cut is not None and (dense := dense + 1) == _MAX_DENSE:
+            break
     return cuts

@@ -70,8 +70,7 @@ class Separation:
         found = (
             Aggregation(program, self._round).cuts() + cover_cuts(program) + self._cliques.cuts()
         )
-        longest = 100 + program.columns.count // 10
-        found += [cut for cut in gomory_cuts(program) if len(cut.columns) <= longest]
+        found += gomory_cuts(program)
         chosen = self._best(found)
         if chosen:
             self.drop_idle_cuts()

@@ -30,13 +30,14 @@ class Subtours:
         flows = vec[float]([0.0] * (n * n))  # between two groups, both ways together
         for node, var in enumerate(self._successors):
             for target in self._targets[node]:
-                if target != node:
+                if target != node and self._store.contains(var, target):
+                    self._store.tick(5)
                     flow = point.truth(eq(var, target))
                     flows[node * n + target] += flow
                     flows[target * n + node] += flow
         visits = [1.0 - point.truth(eq(var, node)) for node, var in enumerate(self._successors)]
         groups = {node: [node] for node in range(n)}
-        self._store.tick(6 * n * n)
+        self._store.tick(n * n)
         cuts: list[Row] = []
         while len(groups) > 1:
             previous, last, across = _phase(flows, n, list(groups))

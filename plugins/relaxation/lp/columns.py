@@ -1,8 +1,9 @@
 """The columns of the program: integers that are functions of the store's variables.
 
 A column is a variable, the truth of an atom, or the truth of several at once. When the truth of
-``x = v`` is first wanted, a small variable gets a column for each value, and rows that tie them to
-it and to the columns of its bounds. Any other atom is tied to its variable by its bounds.
+``x = v`` is first wanted, a small variable gets a column for each value. Rows tie those to the
+columns of its bounds, and to its own if a row has it as a term. Any other atom is tied to its
+variable by its bounds.
 """
 
 from typing import Final, final
@@ -23,22 +24,24 @@ _UNTRACKED: Final = 2  # its bounds stay as they were at level 0
 class Columns:
     """``lows`` and ``highs`` are their bounds at level 0, where all columns are made.
 
-    A variable among ``flags`` has no column: it is the truth of its atom.
+    A variable among ``flags`` has no column: it is the truth of its atom. Nor has one among
+    ``equals``, for which the other stands.
     """
 
-    def __init__(self, store: Store, flags: dict[int, int]) -> None:
+    def __init__(self, store: Store, flags: dict[int, int], equals: dict[int, int]) -> None:
         self.count: i64 = 0
         self.lows = vec[i64]()
         self.highs = vec[i64]()
         self.ties: list[Row] = []  # rows that define new columns, and are yet to be added
         self._store = store
         self._flags = flags
+        self._equals = equals
         self._kinds = vec[i64]()
         self._subjects = vec[i64]()  # the variable or the atom
         self._by_var: dict[int, int] = {}
         self._by_atom: dict[int | tuple[int, ...], int] = {}
         self._conjunctions: dict[int, tuple[int, ...]] = {}
-        self._encoded: set[int] = set()
+        self._encoded: dict[int, list[int]] = {}  # by variable: the values that have columns
         self._floors: dict[int, list[int]] = {}  # by variable: its atoms x ≥ v that have columns
         self.is_closed = False  # after which a row that needs a new column is dropped
 
@@ -68,14 +71,27 @@ class Columns:
                 return -1
             store = self._store
             self._by_var[var] = self._add(_VARIABLE, var, store.min(var), store.max(var))
+            if var in self._encoded:
+                self._tie_variable(var)
         return self._by_var[var]
 
     def has_variable(self, var: int) -> bool:
         return var in self._by_var
 
-    def variables(self) -> dict[int, int]:
-        """The column of each variable that has one."""
-        return self._by_var
+    def values_in(self, point: vec[float]) -> dict[int, float]:
+        """The value of each variable that has a column, or has them for its values."""
+        found = {var: point[column] for var, column in self._by_var.items()}
+        for var, values in self._encoded.items():
+            if var not in found:
+                steps = 0.0
+                for value in values:
+                    steps += float(value - values[0]) * point[self._by_atom[eq(var, value)]]
+                found[var] = float(values[0]) + steps
+        return found
+
+    def is_encoded(self, column: i64) -> bool:
+        """Whether it is a variable whose values have columns too."""
+        return self._kinds[column] == _VARIABLE and self._subjects[column] in self._encoded
 
     def stop_tracking(self, column: i64) -> None:
         self._kinds[column] = _UNTRACKED
@@ -142,7 +158,7 @@ class Columns:
         """In the form of ``_truth``."""
         if var in self._flags:
             return self._truth(self._flags[var])
-        return self.of_variable(var), 1, 0
+        return self.of_variable(self._equals.get(var, var)), 1, 0
 
     def _truth(self, atom: int | tuple[int, ...]) -> tuple[int, int, int]:
         """As factor·column + offset. The column is -1 if the factor is 0, or if there is none."""
@@ -158,6 +174,8 @@ class Columns:
             column, factor, offset = self._truth(negate(atom))
             return column, -factor, 1 - offset
         var, value = int(var_of(atom)), int(value_of(atom))
+        if var in self._equals:
+            return self._truth((eq if op_of(atom) == EQ else ge)(self._equals[var], value))
         if var in self._flags:
             if_unset, if_set = (
                 (value == 0, value == 1) if op_of(atom) == EQ else (value < 1, value < 2)
@@ -165,6 +183,31 @@ class Columns:
             if if_unset == if_set:
                 return -1, 0, int(if_set)
             return self._truth(self._flags[var] if if_set else negate(self._flags[var]))
+        store = self._store
+        if op_of(atom) == EQ and var not in self._encoded and not self.is_closed:
+            if store.max(var) - store.min(var) > 1 and store.size(var) <= _MAX_ENCODED:
+                self._encode(var)
+        return self._by_values(atom) if var in self._encoded else self._by_bounds(atom)
+
+    def _by_values(self, atom: int) -> tuple[int, int, int]:
+        """The truth of x = v or x ≥ v, where the values of x have columns."""
+        var, value = int(var_of(atom)), int(value_of(atom))
+        values = self._encoded[var]
+        if op_of(atom) == EQ:
+            return (self._by_atom[atom], 1, 0) if atom in self._by_atom else (-1, 0, 0)
+        if not values[0] < value <= values[-1]:
+            return -1, 0, int(value <= values[0])
+        if value <= values[1] or value > values[-2]:
+            return self._truth(ne(var, values[0]) if value <= values[1] else eq(var, values[-1]))
+        if self.is_closed:
+            return -1, 1, 0
+        column = self._by_atom[atom] = self._add(_ATOM, atom, 0, 1)
+        self._tie_floor(atom)
+        return column, 1, 0
+
+    def _by_bounds(self, atom: int) -> tuple[int, int, int]:
+        """The same where they have none."""
+        var, value = int(var_of(atom)), int(value_of(atom))
         own = self.of_variable(var)
         if own < 0:
             return -1, 1, 0
@@ -175,44 +218,33 @@ class Columns:
             return -1, 0, 1
         if high - low == 1:
             return (own, 1, -low) if value == high else (own, -1, high)
-        if op_of(atom) == EQ and var in self._encoded:  # and it has no column for this value
-            return -1, 0, 0
-        if var in self._encoded and value in (low + 1, high):
-            return self._truth(eq(var, high) if value == high else ne(var, low))
         if self.is_closed:
             return -1, 1, 0
-        if op_of(atom) == EQ and self._store.size(var) <= _MAX_ENCODED:
-            self._encode(var)
-            return self._truth(atom)
-        return self._tied_by_bounds(atom, low, high), 1, 0
-
-    def _encode(self, var: int) -> None:
-        self._encoded.add(var)
-        values = self._store.values(var)
-        for value in values:
-            self._by_atom[eq(var, value)] = self._add(_ATOM, eq(var, value), 0, 1)
-        self.ties.append(Row((), [(int(eq(var, value)), 1) for value in values], 1, 1))
-        least = values[0]
-        steps = [(int(eq(var, value)), least - value) for value in values[1:]]
-        self.ties.append(Row([(var, 1)], steps, least, least))
-        for floor in self._floors.get(var, []):
-            self._tie_to_values(floor)
-
-    def _tie_to_values(self, floor: int) -> None:
-        var, least = var_of(floor), value_of(floor)
-        above = [(int(eq(var, value)), 1) for value in self._store.values(var) if value >= least]
-        self.ties.append(Row((), [(floor, -1), *above], 0, 0))
-
-    def _tied_by_bounds(self, atom: int, low: int, high: int) -> int:
         column = self._by_atom[atom] = self._add(_ATOM, atom, 0, 1)
-        var, value = int(var_of(atom)), int(value_of(atom))
-        if var in self._encoded:
-            self._tie_to_values(atom)
-            return column
         self.ties.append(Row([(var, 1)], [(atom, low - value)], low, None))
         if op_of(atom) == EQ:
             self.ties.append(Row([(var, 1)], [(atom, high - value)], None, high))
         else:
             self.ties.append(Row([(var, 1)], [(atom, value - 1 - high)], None, value - 1))
             self._floors.setdefault(var, []).append(atom)
-        return column
+        return column, 1, 0
+
+    def _encode(self, var: int) -> None:
+        values = self._encoded[var] = self._store.values(var)
+        for value in values:
+            self._by_atom[eq(var, value)] = self._add(_ATOM, eq(var, value), 0, 1)
+        self.ties.append(Row((), [(int(eq(var, value)), 1) for value in values], 1, 1))
+        if var in self._by_var:
+            self._tie_variable(var)
+        for floor in self._floors.get(var, []):
+            self._tie_floor(floor)
+
+    def _tie_variable(self, var: int) -> None:
+        least, *rest = self._encoded[var]
+        steps = [(int(eq(var, value)), least - value) for value in rest]
+        self.ties.append(Row([(var, 1)], steps, least, least))
+
+    def _tie_floor(self, floor: int) -> None:
+        var, least = var_of(floor), value_of(floor)
+        above = [(int(eq(var, value)), 1) for value in self._encoded[var] if value >= least]
+        self.ties.append(Row((), [(floor, -1), *above], 0, 0))

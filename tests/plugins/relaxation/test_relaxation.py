@@ -1,6 +1,6 @@
 import subprocess
 import sys
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, permutations
 from math import inf, nan
 from random import Random
 
@@ -258,6 +258,10 @@ def sums_of_conditions(rng):
         return bt.weighted_sum([rng.randint(-5, 5) for _ in terms], terms)
 
     model.add(flag == condition(), total(4) <= 1, total(4) <= 2, (total(2) >= 0) | condition())
+    if rng.random() < 0.5:
+        model.add(x[0] == x[1], x[2] == x[rng.choice([1, 3])])
+    if rng.random() < 0.5:
+        model.add(bt.element([condition() for _ in range(5)], x[3]) == rng.choice([flag, 1]))
     model.minimize(total(6))
     return model
 
@@ -265,7 +269,7 @@ def sums_of_conditions(rng):
 @pytest.mark.parametrize("use", [["chronological"], ["learning", *BRANCHING]])
 def test_sums_of_conditions_agree_with_brute_force(use):
     rows = Rows()
-    for seed in range(30):
+    for seed in range(50):
         model = sums_of_conditions(Random(seed))
         assert_optimum(model, use=["debug", "relaxation", *use, rows], **ALONE)
     assert len(rows.seen) > 50
@@ -281,3 +285,21 @@ def test_a_shortage_among_named_shifts_is_refuted_at_level_0():
     solver = bt.Solver(model, options=AT_ONCE)
     assert solver.solve(node_limit=100).status == "unsatisfiable"
     assert solver.stats.nodes == 0
+
+
+def test_equal_variables_share_the_columns_of_their_values():
+    model, rng = bt.Model(), Random(0)
+    x, y = model.vars("x", 6, range(6)), model.vars("y", 6, range(6))
+    costs = [[rng.randint(0, 30) for _ in range(6)] for _ in range(6)]
+    model.add(bt.all_different(x), *(a == b for a, b in zip(x, y, strict=True)))
+    model.minimize(sum(bt.element(row, var) for row, var in zip(costs, y, strict=True)))
+    least = min(sum(map(list.__getitem__, costs, order)) for order in permutations(range(6)))
+    assert root_bound(model, cuts=False) == least
+
+
+def test_a_flag_that_an_element_picks_must_be_raised():
+    model = bt.Model()
+    is_open, site = model.vars("open", 4, range(2)), model.vars("site", 3, range(4))
+    model.add(bt.element(is_open, var) == 1 for var in site)
+    model.minimize(10 * sum(is_open))
+    assert root_bound(model, cuts=False) == 10
