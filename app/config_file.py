@@ -1,7 +1,7 @@
 """Configuration files: ``backtrail.toml``, and ``[tool.backtrail]`` in ``pyproject.toml``."""
 
 import os
-from pathlib import Path
+from os import PathLike
 from typing import Any
 
 from backtrail.configuration import check_switch
@@ -14,7 +14,7 @@ _VERSION = 1
 _KEYS = ("version", "preset", "use", "without", "seed", "options")
 
 
-def read_config(path: str | Path) -> dict[str, Any]:
+def read_config(path: str | PathLike[str]) -> dict[str, Any]:
     """The settings in a file, as keyword arguments: ``Solver(model, **read_config(path))``."""
     source = read_source(path)
     settings = _settings(source)

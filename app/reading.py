@@ -1,7 +1,7 @@
 """From a file to models, through whichever plugin reads its format."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from os import PathLike
 
 import attrs
 
@@ -12,7 +12,9 @@ from backtrail.model.source import read_source
 from backtrail.registry import Plugin, installed_plugins, plugin_names
 
 
-def read_models(path: str | Path, configuration: Configuration | None = None) -> Iterator[Model]:
+def read_models(
+    path: str | PathLike[str], configuration: Configuration | None = None
+) -> Iterator[Model]:
     """Every model in a file, and there is at least one; ``-`` is standard input."""
     configuration = configuration or Configuration()
     providers = Providers(configuration)
@@ -35,7 +37,7 @@ def read_models(path: str | Path, configuration: Configuration | None = None) ->
     raise InputError("; ".join([f"{source.name}: {cause}", *broken]))
 
 
-def load(path: str | Path) -> Model:
+def load(path: str | PathLike[str]) -> Model:
     """The model in a file."""
     models = read_models(path)
     first = next(models)

@@ -6,7 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable
-from pathlib import Path
+from os import PathLike
 from typing import IO, Any
 
 import attrs
@@ -55,7 +55,7 @@ class Source:
         return InputError(f"{self.name}:{line}: {cause}")
 
 
-def read_source(path: str | Path) -> Source:
+def read_source(path: str | PathLike[str]) -> Source:
     """Read a file, or standard input for ``-``. Its content says how it is packed and encoded."""
     piped = isinstance(path, str) and path == "-"
     name = "<stdin>" if piped else os.fspath(path)

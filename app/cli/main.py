@@ -14,8 +14,8 @@ import sys
 import time
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
 
+from backtrail.cli.parser import Parser
 from backtrail.cli.text import printable_lines, say
 from backtrail.kernel import search
 from backtrail.model import InputError
@@ -34,11 +34,6 @@ _COMMANDS = {
 }
 _FAULT, _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see {self.prog} --help)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -107,7 +102,7 @@ def _dispatch(argv: list[str], args: argparse.Namespace) -> int:
             raise InputError(f"a command comes first, as in: backtrail solve {name}")
         raise unknown("command", name, _COMMANDS)
     command = importlib.import_module(f"backtrail.cli.{name.replace('-', '_')}")
-    parser = _Parser(f"backtrail {name}", description=_COMMANDS[name], allow_abbrev=False)
+    parser = Parser(f"backtrail {name}", _COMMANDS[name])
     command.add_arguments(parser)
     try:
         parser.parse_args(argv[1:], args)

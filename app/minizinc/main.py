@@ -9,8 +9,9 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, NoReturn
+from typing import Any
 
+from backtrail.cli.parser import Parser
 from backtrail.cli.settings import add_configuration_arguments, settings_from, whole_number
 from backtrail.cli.text import printable_lines, say
 from backtrail.configuration import Configuration
@@ -27,11 +28,6 @@ _REPEAT_SECONDS = 0.05
 _PATIENCE_SECONDS = 0.4  # for a solver that was asked to stop
 _LONGEST_SECONDS = 1e8  # that a timer takes everywhere
 _KEPT: list[object] = []  # until the process ends, because freeing a large model takes seconds
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see {self.prog} --help)")
 
 
 class _Abandoned(BaseException):
@@ -76,7 +72,7 @@ def _guarded(argv: Sequence[str], started: float, owns_process: bool) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser("fzn-backtrail", description="Solve a FlatZinc file.", allow_abbrev=False)
+    parser = Parser("fzn-backtrail", "Solve a FlatZinc file.")
     parser.add_argument("file", metavar="FILE", help="- is standard input")
     for flag, name, meaning in (
         ("-a", "all", "print all solutions; with an objective, each better one"),

@@ -123,7 +123,7 @@ class Relaxation:
         return search.floor == 0 and search.store.work >= self._starts_at and effort.credit() >= 0
 
     def _is_worth_a_tree(self, search: Search) -> bool:
-        """A poor solution makes any bound look weak, so a bound that gained anything gets a dive."""
+        """A poor solution makes any bound look weak, so one that gained at all gets a dive."""
         bound = self._bounding.root_bound
         if bound is not None and bound > self._plain_bound:
             if self._relaxed.dive_is_due or self._is_diving(search):
