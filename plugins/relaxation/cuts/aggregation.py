@@ -16,6 +16,8 @@ from .rounding import Combination, Term
 _MAX_STEPS: Final = 8
 _MAX_LENGTH: Final = 500  # of a row to start from, or to eliminate by
 _MAX_STARTS: Final = 400
+_MAX_WORK: Final = 1_000_000  # in one round
+_STRIDE: Final = 97  # each round begins elsewhere, since it may not get to every row
 
 
 @final
@@ -35,7 +37,11 @@ class Aggregation:
     def cuts(self) -> list[Inequality]:
         step = len(self._starts) // _MAX_STARTS + 1
         found: list[Inequality] = []
-        for row in self._starts[self._turn % step :: step]:
+        starts, store = self._starts[self._turn % step :: step], self._program.store
+        first, ends_at = self._turn * _STRIDE % max(len(starts), 1), store.work + _MAX_WORK
+        for row in starts[first:] + starts[:first]:
+            if store.work > ends_at:
+                break
             is_deep = any(self._depth(column) > TOLERANCE for column in row.columns)
             for direction in [1, -1] if is_deep else [1]:
                 found += self._from(row, direction)

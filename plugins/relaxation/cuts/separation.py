@@ -64,6 +64,8 @@ class Separation:
     def add_cuts(self) -> bool:
         """Rows that follow because the columns are integers. For level 0."""
         program = self._program
+        if not any(program.fraction(column) > 0.0 for column in range(program.columns.count)):
+            return False
         self._round += 1
         if self._cliques is None:
             self._cliques = Cliques(program, program.rows + self._waiting)
