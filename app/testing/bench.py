@@ -7,6 +7,7 @@ from backtrail.hooks.providers import Providers
 from backtrail.kernel import TRUE, Counters, Propagator, Search, Store, eq, negate
 from backtrail.model import Problem
 from backtrail.testing.meaning import Coverage
+from backtrail.toolkit import FlatProblem
 
 
 class _Rival(Propagator):
@@ -41,7 +42,8 @@ class Bench:
             if not self.store.is_false(atom):
                 self.store.enforce(atom)
         self.posted_at = self.store.change_count
-        search = Search(self.store, problem, hooks, 0)
+        self.store.shared(FlatProblem).wanted = True
+        search = self.search = Search(self.store, problem, hooks, 0)
         self.history = search.history
         self._rival = _Rival([], priority=0)
         self.store.post(self._rival)

@@ -77,10 +77,13 @@ class Notation:
         self._names = [var.name for var in problem.variables]
         self._labels = problem.labels
 
+    def name(self, var: int) -> str:
+        return self._names[var] if var < len(self._names) else f"helper{var}"
+
     def show(self, atom: int) -> str:
         var, code = var_of(atom), value_of(atom)
-        name = self._names[var] if var < len(self._names) else f"helper{var}"
-        return f"{name} {_SIGNS[op_of(atom)]} {self._labels.get(var, {}).get(code, code)!r}"
+        value = self._labels.get(var, {}).get(code, code)
+        return f"{self.name(var)} {_SIGNS[op_of(atom)]} {value!r}"
 
     def atoms(self, text: str) -> list[int]:
         """Read atoms joined by ``and``."""

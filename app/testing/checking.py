@@ -41,6 +41,7 @@ def check_propagator(
     ``make(terms, random)`` also gets a seeded ``random.Random``, to draw other parameters from.
     ``use`` and ``options`` are laid over the preset ``mac``. A custom constraint's ``expand`` is
     held against its ``holds``, and it is a fault if no plugin takes it on in any example.
+    What ``make_rows`` gives is held against every solution.
 
     ``values`` is what a term can be: hashable values; a list of them for each position, the last of
     which serves all later positions; or a function from the arity to either. Tuples are values only

@@ -27,6 +27,7 @@ from backtrail.testing.bench import Bench
 from backtrail.testing.case import Case, Notation, PropagatorError, Subject
 from backtrail.testing.meaning import Coverage, check_expansion, custom_constraints
 from backtrail.testing.oracle import Oracle, satisfies
+from backtrail.testing.rows import check_rows, has_rows
 
 _RANDOM_STEPS = 24
 _MAX_COMPLETIONS = 64
@@ -89,6 +90,9 @@ class Dive:
             self._left.append(self._left[-1] & self._oracle.where(self._store.change(position)))
         self._possible = self._left[-1]
         self._settle(self._bench.posted_at)
+        if has_rows(self._bench):  # on another bench, which the dive does not share
+            spare = Bench(self.problem, self._subject.configuration, self._given)
+            check_rows(spare, self._oracle, self._notation)
         for step in self._case.steps:
             self._take(step)
         for _ in range(_RANDOM_STEPS):
