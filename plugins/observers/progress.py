@@ -1,6 +1,10 @@
-"""A live line on standard error, for runs that last. It costs a countdown at each node."""
+"""A live line on standard error, for runs that last. It costs a countdown at each node.
+
+A file cannot be overwritten, so it gets a whole line every few seconds.
+"""
 
 import os
+import stat
 import sys
 import time
 from typing import ClassVar, Final
@@ -13,6 +17,7 @@ from .readings import objective_bound, objective_value
 
 _QUIET_SECONDS: Final = 1.0
 _SECONDS_BETWEEN_LINES: Final = 0.2
+_SECONDS_BETWEEN_LOGS: Final = 5.0
 _NODES_BETWEEN_LOOKS: Final = 16
 
 
@@ -42,8 +47,7 @@ class Progress:
             self._countdown = _NODES_BETWEEN_LOOKS
             now = time.monotonic()
             if now >= self._due:
-                self._due = now + _SECONDS_BETWEEN_LINES
-                self._draw(self._line(search, now - self._started))
+                self._show(self._line(search, now - self._started), now)
 
     @hookimpl
     def on_solution(self, search: Search) -> None:
@@ -68,6 +72,14 @@ class Progress:
         parts.append(f"depth {search.store.level}")
         return "  ".join(parts)
 
+    def _show(self, line: str, now: float) -> None:
+        if _is_a_file():
+            self._due = now + _SECONDS_BETWEEN_LOGS
+            print(line, file=sys.stderr, flush=True)
+        else:
+            self._due = now + _SECONDS_BETWEEN_LINES
+            self._draw(line)
+
     def _draw(self, line: str) -> None:
         try:
             columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
@@ -77,3 +89,11 @@ class Progress:
         sys.stderr.write("\r" + line.ljust(min(self._width, columns - 1)) + "\r")
         sys.stderr.flush()
         self._width = len(line)
+
+
+def _is_a_file() -> bool:
+    """A notebook's stream is no terminal either, but it can redraw a line."""
+    try:
+        return stat.S_ISREG(os.fstat(sys.stderr.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False

@@ -1,5 +1,6 @@
 import itertools
 import re
+from contextlib import redirect_stderr
 
 from backtrail import Model, Solver, all_different
 
@@ -36,3 +37,13 @@ def test_the_bound_and_the_finder_are_shown(capsys, monkeypatch):
     model.maximize(sum(xs))
     Solver(model, preset="mac", use=["progress"]).solve()
     assert re.search(r"best 15 by two-way  bound 2\d  ", capsys.readouterr().err)
+
+
+def test_a_file_gets_whole_lines(tmp_path, monkeypatch):
+    clock = itertools.count(0.0)
+    monkeypatch.setattr("time.monotonic", lambda: next(clock))
+    with open(tmp_path / "log", "w") as log, redirect_stderr(log):
+        assert count_with_progress() == 256
+    lines = (tmp_path / "log").read_bytes().decode().split("\n")
+    assert lines.pop() == "" and len(lines) > 1
+    assert all(re.fullmatch(r"\d+ s  [^\r]* depth \d+", line) for line in lines)
