@@ -8,6 +8,8 @@ from backtrail.model.containers import constants, sequence
 from backtrail.model.errors import ModelError
 from backtrail.model.values import is_numpy, whole
 
+_MIDNIGHT = " 00:00:00]"
+
 
 def sizes_in(name: str, shape: Any) -> list[int]:
     """One size, or several."""
@@ -42,6 +44,8 @@ def cell_names(name: str, axes: Sequence[Iterable[object]]) -> list[str]:
     names = [name]
     for axis in axes:
         suffixes = [f"[{label}]" for label in axis]
+        if all(suffix.endswith(_MIDNIGHT) for suffix in suffixes):  # days, as pandas has them
+            suffixes = [suffix.removesuffix(_MIDNIGHT) + "]" for suffix in suffixes]
         names = [prefix + suffix for prefix in names for suffix in suffixes]
     return names
 

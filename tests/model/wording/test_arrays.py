@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -161,3 +162,9 @@ def test_a_size_that_is_a_float_is_no_label():
     with pytest.raises(bt.ModelError, match="sizes"):
         bt.Model().array("x", (2, 3.0), range(2))
     assert list(bt.Model().array("x", [0.5, 1.5], range(2))) == [0.5, 1.5]
+
+
+def test_days_are_named_without_a_time():
+    model, midnight, noon = bt.Model(), datetime(2027, 1, 4), datetime(2027, 1, 4, 12)
+    assert model.array("x", [midnight], range(2))[midnight].name == "x[2027-01-04]"
+    assert model.array("y", [midnight, noon], range(2))[midnight].name == "y[2027-01-04 00:00:00]"
