@@ -22,7 +22,7 @@ LDS = Preset(
     ("mrv", "ac3", "lds", "chronological", *_TEXTBOOK),
 )
 _LINEAR = ("merging", "duplicates", "tightening", "at-most-one", "cycles")
-_PRESOLVE = ("cliques", "implied-cardinality", "views", *_LINEAR)
+_PRESOLVE = ("cliques", "implied-cardinality", "implied-no-overlap", "views", *_LINEAR)
 _STRONG = (*_PRESOLVE, "adaptive-order", "ac3", "learning", *_BASE)
 _GUIDED = ("solution-guided", "phase-saving", "objective-guided")
 _SEARCH = (*_STRONG, "flag-probing", *_GUIDED, "bound-splitting", "luby")

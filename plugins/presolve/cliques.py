@@ -1,22 +1,18 @@
 """Presolve: cliques of ``x != y`` get an all-different, which counts values against variables."""
 
-from collections import UserDict
-from collections.abc import Sequence
-from functools import cached_property
-from itertools import permutations
 from typing import ClassVar
 
 import attrs
 
 from backtrail.kernel import PluginSpec, hookimpl
-from backtrail.model import Expr, Op, Origin, Problem, Rewritten, Var, all_different, variables_of
+from backtrail.model import Op, Problem, Rewritten, Var, all_different, variables_of
 
 from .colouring import clique_cover, graph_of
+from .origins import CliqueOrigins
 
 _LEAST = 4
 _SPARE_VALUES = 1.25  # for each variable; with more, counting seldom prunes
 _MAX_EDGES = 50_000
-_MAX_NAMED = 10
 
 
 class Cliques:
@@ -44,31 +40,11 @@ class Cliques:
         if not implied:
             return None
         constraints = (*problem.constraints, *implied)
-        origins = _Origins(problem, unequal, implied)
+        origins = CliqueOrigins(
+            problem, zip(unequal, edges, strict=True), [(one, one.args) for one in implied]
+        )
         stronger = attrs.evolve(problem, constraints=constraints, origins=origins)
         return Rewritten(stronger, lambda values: values)
-
-
-class _Origins(UserDict[Expr, Origin]):
-    """Made when first read. An all-different is named for the not-equals that imply it."""
-
-    def __init__(self, problem: Problem, unequal: Sequence[Expr], implied: Sequence[Expr]) -> None:
-        self._known, self._unequal, self._implied = problem.origins, unequal, implied
-
-    @cached_property
-    def data(self) -> dict[Expr, Origin]:  # type: ignore[override]
-        found = dict(self._known)
-        by_edge = {tuple(map(id, one.args)): found[one] for one in self._unequal if one in found}
-        for constraint in self._implied:
-            pairs = permutations(map(id, constraint.args), 2)
-            sources = list(dict.fromkeys(by_edge[pair] for pair in pairs if pair in by_edge))
-            if len(sources) == 1:
-                found[constraint] = sources[0]
-            elif sources:
-                rest = f" and {len(sources) - _MAX_NAMED} more" if sources[_MAX_NAMED:] else ""
-                named = ", ".join(map(str, sources[:_MAX_NAMED]))
-                found[constraint] = Origin(f"implied by {named}{rest}")
-        return found
 
 
 def _is_tight(members: list[Var]) -> bool:
