@@ -47,8 +47,9 @@ class NearMisses:
                 broken.append(number)
                 if len(broken) > 1:
                     return
-        self.needed.update(broken)
-        self._rotate(broken[0], values)
+        if broken:  # or else a plugin rules out more than the constraints say
+            self.needed.update(broken)
+            self._rotate(broken[0], values)
 
     def _rotate(self, broken: int, values: dict[Var, Any]) -> None:
         on: dict[Var, list[int]] = defaultdict(list)

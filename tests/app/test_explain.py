@@ -75,3 +75,16 @@ def test_conflicts_among_sums_and_partial_terms_are_minimal(seed):
     found = bt.Solver(model).explain()
     assert conflict(found)
     assert not any(conflict(found[:i] + found[i + 1 :]) for i in range(len(found)))
+
+
+def test_a_propagator_may_be_stricter_than_its_constraint():
+    class Refuses:
+        @bt.hookimpl
+        def make_propagators(self, search, constraint):
+            search.store.fail()
+            return []
+
+    model = bt.Model()
+    x = model.vars("x", 2, range(3))
+    model.add(x[0] != 2, always := bt.predicate(lambda a, b: True, x))
+    assert bt.Solver(model, use=[Refuses]).explain()[0] is always
