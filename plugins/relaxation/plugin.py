@@ -201,10 +201,10 @@ class Relaxation:
     def _deserved(self) -> float:
         if not self._objective.sign and self._working is not None and not self._working.is_whole:
             return _UNDECIDED_SHARE
-        cost: float | None = None if self._working is None else self._working.root_cost
-        if cost is None:  # it is not solved yet, and there is only its bound so far to go by
-            cost = float(self._objective.bound or 0)
-        elif self._bounding.root_bound is not None:  # a turn may end before the point is noted
+        cost = float(self._plain_bound)
+        if self._working is not None and self._working.root_cost is not None:
+            cost = self._working.root_cost
+        if self._bounding.root_bound is not None:  # a turn may end before there is a point
             cost = max(cost, float(self._bounding.root_bound))
         best = self._objective.best
         gained = cost - float(self._plain_bound)
