@@ -62,7 +62,8 @@ class Building:
             self._add(Row((), [(atom, 1) for atom in clause], 1, None), self.waiting)
         while columns.ties:
             self._add(columns.ties.pop(), self._rows)
-        if not (self._rows or self.waiting or self.separators):
+        has_merged_costs = len(cost[0]) < len(terms)  # which may be all that there is to know
+        if not (self._rows or self.waiting or self.separators or has_merged_costs):
             return None
         columns.is_closed = True
         for var in objective.total.weights:  # its own bound would only make the program degenerate

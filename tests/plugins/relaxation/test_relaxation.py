@@ -303,3 +303,12 @@ def test_a_flag_that_an_element_picks_must_be_raised():
     model.add(bt.element(is_open, var) == 1 for var in site)
     model.minimize(10 * sum(is_open))
     assert root_bound(model, cuts=False) == 10
+
+
+def test_equal_variables_bound_the_cost_with_no_row_left():
+    model = bt.Model()
+    x = model.vars("x", 4, range(6))
+    model.add(x[0] == x[1], x[2] == x[3])
+    model.maximize(5 * x[0] - 3 * x[1] + 2 * x[2] - 7 * x[3])
+    assert root_bound(model) == 10
+    assert_optimum(model, use=["debug", "relaxation", "learning", *BRANCHING], **ALONE)
