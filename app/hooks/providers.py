@@ -9,7 +9,7 @@ from backtrail.hooks.binding import Hooks
 from backtrail.kernel import Hook, PluginError, Search, hookimpl
 from backtrail.kernel.plugging.authors import Authors
 from backtrail.model import BOOLEAN, Constraint, Expr
-from backtrail.registry import Plugin, installed_plugins, load_plugin
+from backtrail.registry import Plugin, installed_plugins, load_plugin, plugin_names
 
 
 class Providers:
@@ -31,6 +31,8 @@ class Providers:
     def make_rows(
         self, search: Search, constraint: Constraint, variables: list[int]
     ) -> Iterable[Any] | None:
+        if constraint.plugin and constraint.plugin not in plugin_names():
+            return None  # a plugin of the configuration made its propagators, and rows are optional
         found: Iterable[Any] | None = self._ask("make_rows", search, constraint, variables)
         return found
 

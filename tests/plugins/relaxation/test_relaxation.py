@@ -312,3 +312,24 @@ def test_equal_variables_bound_the_cost_with_no_row_left():
     model.maximize(5 * x[0] - 3 * x[1] + 2 * x[2] - 7 * x[3])
     assert root_bound(model) == 10
     assert_optimum(model, use=["debug", "relaxation", "learning", *BRANCHING], **ALONE)
+
+
+def test_a_constraint_whose_plugin_is_used_but_not_installed_has_no_rows():
+    @attrs.frozen
+    class Above(bt.Constraint):
+        plugin = "not-installed"
+
+        def holds(self, values):
+            return values[0] > values[1]
+
+    class Plugin:
+        @bt.hookimpl
+        def make_propagators(self, constraint):
+            return [constraint.args[0] > constraint.args[1]] if type(constraint) is Above else None
+
+    model = bt.Model()
+    x = model.vars("x", 3, range(4))
+    model.add(Above(x[:2]), sum(x) >= 4)
+    model.minimize(3 * x[0] + x[1] + 2 * x[2])
+    for more in ([], ["debug"]):
+        assert_optimum(model, use=["relaxation", Plugin, *more], **ALONE)
